@@ -1,0 +1,1 @@
+"""Surface EMG: filters, denoising and muscle activations."""

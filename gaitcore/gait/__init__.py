@@ -1,0 +1,1 @@
+"""Gait events, the phases and strides that follow from them, and the methods that find them."""

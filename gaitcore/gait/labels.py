@@ -1,0 +1,94 @@
+"""Gait labels: events in seconds, and the stretches that qualify them. Everything else is derived."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any, Self
+
+from gaitcore.errors import GaitError
+from gaitcore.gait.schemes import Scheme, scheme_named
+from gaitcore.signals import SIDES
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    event: str
+    time_s: float
+    side: str = ""
+
+
+class StretchKind(StrEnum):
+    UNSTEADY = "unsteady"  # a stride or phase whose middle lies here is kept, but left out of statistics
+    EXCLUDED = "excluded"  # a stride or phase that overlaps this does not exist: a pause, a gap, a bad signal
+    STATUS = "status"  # the Status is known here although no pair of events bounds it
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """A span of one side, or of all sides if `side` is blank. `note` is its reason, or its Status code."""
+
+    kind: StretchKind
+    start_s: float
+    end_s: float
+    side: str = ""
+    note: str = ""
+
+    @classmethod
+    def pause(cls, after_s: float, before_s: float, side: str = "", note: str = "pause") -> Self:
+        """Part two events. The stretch stands clear of both, so that either can be corrected without entering it."""
+        margin_s = min(0.25, (before_s - after_s) / 4)
+        return cls(StretchKind.EXCLUDED, round(after_s + margin_s, 6), round(before_s - margin_s, 6), side, note)
+
+
+@dataclass(frozen=True)
+class GaitLabels:
+    """Events and stretches are kept sorted by time, so equal labels compare equal."""
+
+    scheme: Scheme
+    events: tuple[Event, ...] = ()
+    stretches: tuple[Stretch, ...] = ()
+
+    def __post_init__(self) -> None:
+        for event in self.events:
+            if event.event not in self.scheme.events:
+                raise GaitError(
+                    f"The event {event.event!r} at {event.time_s:.3f} s is not in the scheme "
+                    f"“{self.scheme.title}”, which has {', '.join(self.scheme.events)}."
+                )
+            if not math.isfinite(event.time_s) or event.side not in SIDES:
+                raise GaitError(f"An {event.event} event needs a time in seconds, and a side of left, right or blank.")
+        for stretch in self.stretches:
+            if not -math.inf < stretch.start_s < stretch.end_s < math.inf:
+                raise GaitError(f"The {stretch.kind} stretch at {stretch.start_s:.3f} s must end after it starts.")
+        object.__setattr__(self, "events", tuple(sorted(self.events, key=lambda e: (e.time_s, e.side))))
+        by_time = sorted(self.stretches, key=lambda s: (s.start_s, s.end_s, s.side, s.kind))
+        object.__setattr__(self, "stretches", tuple(by_time))
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        """The sides that have labels."""
+        found = {event.side for event in self.events}
+        found |= {stretch.side for stretch in self.stretches if stretch.kind == StretchKind.STATUS}
+        return tuple(side for side in SIDES if side in found)
+
+    def events_of(self, side: str) -> list[Event]:
+        return [event for event in self.events if event.side == side]
+
+    def stretches_of(self, side: str, kind: StretchKind) -> list[Stretch]:
+        return [stretch for stretch in self.stretches if stretch.kind == kind and stretch.side in (side, "")]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "scheme": self.scheme.name,
+            "events": [{"event": e.event, "side": e.side, "time_s": float(e.time_s)} for e in self.events],
+            "stretches": [{**asdict(stretch), "kind": str(stretch.kind)} for stretch in self.stretches],
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        return cls(
+            scheme_named(data["scheme"]),
+            tuple(Event(**event) for event in data["events"]),
+            tuple(Stretch(**{**stretch, "kind": StretchKind(stretch["kind"])}) for stretch in data["stretches"]),
+        )

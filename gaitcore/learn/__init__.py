@@ -1,0 +1,1 @@
+"""Classifiers that tell gait phases from EMG."""

@@ -1,0 +1,1 @@
+"""Simulated walking and EMG with known truth."""
