@@ -1,0 +1,97 @@
+"""The first step of every EMG method: mend or set aside what was not measured, then band-pass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitcore.emg.blocks import blockwise, samples_in
+from gaitcore.errors import GaitError
+from gaitcore.filters import bandpass, edge_notes
+from gaitcore.methods import param
+from gaitcore.signals import Channel, Floats, runs
+
+BRIDGED_GAP_S = 0.01
+FLAT_S = 0.1
+SHORTEST_SIGNAL_S = 0.1
+FULL_RATE_HZ = 900.0
+COARSE_LEVELS = 256
+
+
+@dataclass(frozen=True)
+class BandParams:
+    low_hz: float = param(25.0, "Lower band edge (Hz)", "Raise it to remove more motion artefact.", low=5, high=200)
+    high_hz: float = param(450.0, "Upper band edge (Hz)", "Surface EMG has little above 450 Hz.", low=20, high=5000)
+
+    def __post_init__(self) -> None:
+        if self.low_hz >= self.high_hz:
+            raise GaitError(f"low_hz ({self.low_hz:g}) must be below high_hz ({self.high_hz:g}).")
+
+
+USUAL_BAND = BandParams()
+
+
+@dataclass(frozen=True, eq=False)
+class Conditioned:
+    """A band-passed channel, which is NaN wherever nothing was measured."""
+
+    channel: Channel
+    notes: tuple[str, ...]
+    usable: bool
+
+
+def condition(channel: Channel, band: BandParams = USUAL_BAND) -> Conditioned:
+    samples = np.array(channel.samples, dtype=np.float64)
+    notes = (*_set_aside_flats(samples, channel.rate_hz), *_bridge_gaps(samples, channel.rate_hz))
+
+    def in_band(piece: Floats) -> Floats:
+        return bandpass(channel.with_samples(piece), band.low_hz, band.high_hz, order=4).samples
+
+    filtered = blockwise(channel.with_samples(samples), in_band, margin_s=12 / band.low_hz)
+    if np.count_nonzero(np.isfinite(samples)) < max(SHORTEST_SIGNAL_S * channel.rate_hz, 16):
+        return Conditioned(filtered, ("The channel is flat, empty or too short to analyse.",), usable=False)
+    return Conditioned(filtered, (*edge_notes(band.high_hz, channel.rate_hz), *notes), usable=True)
+
+
+def low_rate_notes(channel: Channel, consequence: str) -> tuple[str, ...]:
+    if channel.rate_hz >= FULL_RATE_HZ:
+        return ()
+    return (f"A rate of {channel.rate_hz:.5g} Hz holds only part of the EMG band, so {consequence}.",)
+
+
+def flat_runs(samples: Floats, rate_hz: float) -> NDArray[np.intp]:
+    """The start and stop of each stretch that holds one value for longer than noise would allow."""
+    found = runs(samples[1:] == samples[:-1]) + np.array([0, 1])
+    return found[found[:, 1] - found[:, 0] >= max(samples_in(FLAT_S, rate_hz), 16)]
+
+
+def _set_aside_flats(samples: Floats, rate_hz: float) -> tuple[str, ...]:
+    """A dead stretch would pass for the quietest rest, and make all true noise look like activity."""
+    samples[np.isinf(samples)] = np.nan
+    flats = flat_runs(samples, rate_hz)
+    if not len(flats):
+        return ()
+    step = _coarse_step(samples)
+    rng = np.random.default_rng(0)
+    for start, stop in flats:
+        # A coarse converter does go flat at rest. The noise that it rounded away is put back.
+        samples[start:stop] += rng.uniform(-step / 2, step / 2, stop - start) if step else np.nan
+    return () if step else (f"The signal is flat for {np.diff(flats).sum() / rate_hz:.3g} s, which was left out.",)
+
+
+def _coarse_step(samples: Floats) -> float:
+    """The step of a converter of 8 bits or fewer; 0 for any other signal."""
+    levels = np.unique(samples)
+    levels = levels[np.isfinite(levels)]
+    return float(np.diff(levels).min()) if 2 < len(levels) <= COARSE_LEVELS else 0.0
+
+
+def _bridge_gaps(samples: Floats, rate_hz: float) -> tuple[str, ...]:
+    """Interpolate over a few dropped samples, which would otherwise cut each burst to pieces."""
+    skipped = 0
+    for start, stop in runs(np.isnan(samples)):
+        if start > 0 and stop < len(samples) and stop - start <= samples_in(BRIDGED_GAP_S, rate_hz):
+            samples[start - 1 : stop + 1] = np.linspace(samples[start - 1], samples[stop], stop - start + 2)
+        else:
+            skipped += stop - start
+    return (f"Nothing is known of {skipped / rate_hz:.3g} s without signal.",) if skipped else ()
