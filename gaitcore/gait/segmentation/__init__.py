@@ -1,0 +1,26 @@
+"""The methods that find gait events, and which of them suits a trial."""
+
+from collections.abc import Sequence
+
+from gaitcore.gait.segmentation import csav, footswitch, minima, thigh
+from gaitcore.gait.segmentation.result import Segmentation
+from gaitcore.gait.segmentation.sensors import is_live, sensors_by_side
+from gaitcore.methods import Method, Registry
+from gaitcore.signals import Channel, Kind
+
+__all__ = ["METHODS", "Segmentation", "default_method"]
+
+METHODS: Registry[Segmentation] = Registry(
+    "segmentation", csav.METHOD, minima.RAMP_METHOD, minima.STAIRS_METHOD, footswitch.METHOD, thigh.FRONT, thigh.SIDE
+)
+
+_GYROSCOPE_METHODS = {"RAMP": "ramp", "STAIR": "stairs", "UPS": "stairs", "DNS": "stairs"}
+
+
+def default_method(channels: Sequence[Channel], mode: str) -> Method[Segmentation] | None:
+    """The most exact method that has a working sensor: foot contacts, then the shank, then the thigh."""
+    if footswitch.shows_steps(channels):
+        return footswitch.METHOD
+    if any(is_live(axis) for axes in sensors_by_side(channels, Kind.GYRO, "shank").values() for axis in axes):
+        return METHODS[_GYROSCOPE_METHODS.get(mode.upper(), "csav")]
+    return thigh.method_for(channels, mode)

@@ -1,0 +1,119 @@
+"""Five phases of level walking, from the cumulative shank angular velocity (Salminen et al. 2024)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from gaitcore.errors import GaitError
+from gaitcore.gait.labels import Event
+from gaitcore.gait.schemes import LEVEL
+from gaitcore.gait.segmentation.bouts import Bout
+from gaitcore.gait.segmentation.gyroscope import GyroscopeParams, segment_shanks
+from gaitcore.gait.segmentation.landmarks import Swing
+from gaitcore.gait.segmentation.result import Segmentation, events_at
+from gaitcore.methods import Method, param
+from gaitcore.signals import Channel
+
+
+@dataclass(frozen=True)
+class CsavParams(GyroscopeParams):
+    heel_rise_pct: float = param(46.0, "Heel rise (%)", "Share of the angle that stance sweeps.", low=1, high=99)
+    toe_off_pct: float = param(
+        95.7, "Toe off (%)", "Share of the angle that stance sweeps. MyoLeg used 95.", low=1, high=100
+    )
+    feet_adjacent_pct: float = param(20.0, "Feet adjacent (%)", "Share of the angle that swing sweeps.", low=1, high=99)
+    tibia_vertical_pct: float = param(
+        73.1, "Tibia vertical (%)", "Share of the angle that swing sweeps.", low=1, high=99
+    )
+    corrections: bool = param(
+        True, "Correct for pace", "Shift heel rise and feet adjacent by the published regressions."
+    )
+
+    def __post_init__(self) -> None:
+        if self.heel_rise_pct >= self.toe_off_pct or self.feet_adjacent_pct >= self.tibia_vertical_pct:
+            raise GaitError("heel_rise_pct must be below toe_off_pct, and feet_adjacent_pct below tibia_vertical_pct.")
+
+
+class _Sweep:
+    """The angle swept since the signal began, whichever the direction."""
+
+    def __init__(self, signal: Channel) -> None:
+        speed = np.abs(signal.samples)
+        self._times_s = signal.times_s
+        self._angles = (np.cumsum(speed) - (speed + speed[0]) / 2) / signal.rate_hz
+
+    def angle_at(self, time_s: float) -> float:
+        return float(np.interp(time_s, self._times_s, self._angles))
+
+    def time_at(self, angle: float) -> float | None:
+        return float(np.interp(angle, self._angles, self._times_s)) if angle > 0 else None
+
+    def share(self, start_s: float | None, end_s: float | None, pct: float) -> float | None:
+        """When a share of the angle between two times has been swept."""
+        if start_s is None or end_s is None:
+            return None
+        return self.time_at(self.angle_at(start_s) * (1 - pct / 100) + self.angle_at(end_s) * pct / 100)
+
+
+def segment_level(channels: Sequence[Channel], params: CsavParams) -> Segmentation:
+    return segment_shanks(channels, params, LEVEL, partial(_bout_events, params=params))
+
+
+def _bout_events(signal: Channel, swings: list[Swing], bout: Bout, params: CsavParams) -> list[Event]:
+    sweep = _Sweep(signal.between(swings[0].span[0] - 3, swings[-1].span[1] + 1))
+    contacts = [swing.minimum_after_s for swing in swings if swing.minimum_after_s is not None]
+    usual_s = median(b - a for a, b in pairwise(contacts)) if len(contacts) > 1 else None
+    events = []
+    for before, swing in zip([None, *swings], swings, strict=False):
+        if before is None:
+            heel_rise_s, toe_off_s = _first_stance(sweep, swing, bout, params)
+        else:
+            heel_rise_s = sweep.share(before.fall_s, swing.rise_s, params.heel_rise_pct)
+            toe_off_s = sweep.share(before.fall_s, swing.rise_s, params.toe_off_pct)
+        adjacent_s = sweep.share(swing.rise_s, swing.fall_s, params.feet_adjacent_pct)
+        vertical_s = sweep.share(swing.rise_s, swing.fall_s, params.tibia_vertical_pct)
+        start_s, end_s = before.minimum_after_s if before else None, swing.minimum_after_s
+        stride_s = usual_s if start_s is None or end_s is None else end_s - start_s
+        if params.corrections and stride_s:
+            heel_rise_s = _shifted(heel_rise_s, 0.156 - 0.154 * stride_s, start_s, toe_off_s)
+            if start_s is not None and swing.rise_s is not None:
+                lag_s = -0.254 + 0.384 * (swing.rise_s - start_s) / stride_s
+                adjacent_s = _shifted(adjacent_s, lag_s, toe_off_s, vertical_s)
+        if heel_rise_s is not None and start_s is not None and heel_rise_s <= start_s:
+            heel_rise_s = None
+        events += events_at(signal.side, HR=heel_rise_s, TO=toe_off_s, FA=adjacent_s, TBV=vertical_s, IC=end_s)
+    return events
+
+
+def _first_stance(sweep: _Sweep, swing: Swing, bout: Bout, params: CsavParams) -> tuple[float | None, float | None]:
+    """Heel rise and toe off where the stance has no beginning, so that its angle is unknown."""
+    if swing.rise_s is None or swing.deepest_before_s is None:
+        return None, None
+    toe_off_s = (swing.deepest_before_s + swing.rise_s) / 2
+    if bout.starts or swing.fall_s is None:
+        return None, toe_off_s
+    # In mid-walk, stance turns the shank back by as much as the swing turns it forward.
+    at_rise = sweep.angle_at(swing.rise_s)
+    stance_angle = sweep.angle_at(swing.fall_s) - at_rise
+    heel_rise_s = sweep.time_at(at_rise - stance_angle * (1 - params.heel_rise_pct / 100))
+    return heel_rise_s if heel_rise_s is not None and heel_rise_s < toe_off_s else None, toe_off_s
+
+
+def _shifted(time_s: float | None, lag_s: float, after_s: float | None, before_s: float | None) -> float | None:
+    """A corrected time. The regressions were fitted at ordinary paces, and may not carry an event past its neighbour."""
+    if time_s is None or before_s is None:
+        return time_s
+    return time_s - lag_s if (time_s if after_s is None else after_s) <= time_s - lag_s < before_s else time_s
+
+
+METHOD = Method(
+    "csav",
+    "Shank gyroscope, level ground",
+    "Five phases from the angle that the shank has swept (Salminen et al. 2024).",
+    CsavParams,
+    segment_level,
+)

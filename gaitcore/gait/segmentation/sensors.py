@@ -1,0 +1,74 @@
+"""Choosing the channels that a method works on, and making their samples fit to work on."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from gaitcore.errors import GaitError
+from gaitcore.signals import SIDES, Channel, Kind, runs
+
+LOWEST_RATE_HZ = 10.0
+
+
+def sensors_by_side(channels: Sequence[Channel], kind: Kind, place: str) -> dict[str, list[Channel]]:
+    """The channels of one kind at one place, or failing that at an unknown place."""
+    usable = [channel for channel in channels if channel.kind == kind and channel.rate_hz >= LOWEST_RATE_HZ]
+    placed = [channel for channel in usable if place in channel.place.lower()]
+    return by_side(placed or [channel for channel in usable if not channel.place])
+
+
+def by_side(channels: Iterable[Channel]) -> dict[str, list[Channel]]:
+    """Channels of unknown side count only if no others exist, since they may repeat a leg that is known."""
+    listed = list(channels)
+    groups = {side: found for side in SIDES if (found := [channel for channel in listed if channel.side == side])}
+    return {side: found for side, found in groups.items() if side} or groups
+
+
+def channel_named(channels: Sequence[Channel], name: str) -> Channel:
+    found = next((channel for channel in channels if channel.name == name), None)
+    if found is None:
+        raise GaitError(f"There is no channel {name!r}. Choose from: {', '.join(c.name for c in channels)}.")
+    if found.rate_hz < LOWEST_RATE_HZ:
+        raise GaitError(f"{name} has {found.rate_hz:g} samples a second. Gait events need {LOWEST_RATE_HZ:g} or more.")
+    return found
+
+
+def no_sensor(expected: str, channels: Sequence[Channel], kinds: tuple[Kind, ...]) -> GaitError:
+    others = [f"{c.name} ({c.place or 'place unknown'}, {c.rate_hz:.4g} Hz)" for c in channels if c.kind in kinds]
+    has = f"only {', '.join(others[:6])}{' and others' * (len(others) > 6)}" if others else "none"
+    return GaitError(
+        f"This method expects {expected}, and the trial has {has}. "
+        "Correct the channels' kind and place, name the channel to use, or choose another method."
+    )
+
+
+def is_live(channel: Channel) -> bool:
+    """Whether the channel varies at all."""
+    finite = channel.samples[np.isfinite(channel.samples)]
+    return len(finite) > 2 and bool(np.ptp(finite) > 0)
+
+
+def bridged(channel: Channel, longest_s: float) -> Channel:
+    """A copy with straight lines across the shortest gaps, so that one lost packet does not cost a stride."""
+    samples = np.array(channel.samples, dtype=np.float64)
+    missing = ~np.isfinite(samples)
+    samples[missing] = np.nan
+    for start, stop in runs(missing):
+        if start > 0 and stop < len(samples) and stop - start <= longest_s * channel.rate_hz + 1e-6:
+            samples[start - 1 : stop + 1] = np.linspace(samples[start - 1], samples[stop], stop - start + 2)
+    return channel.with_samples(samples)
+
+
+def pieces(channel: Channel) -> list[Channel]:
+    """The stretches between gaps."""
+    spans = runs(np.isfinite(channel.samples))
+    return [channel.between(channel.time_at(start), channel.time_at(stop)) for start, stop in spans if stop - start > 2]
+
+
+def gap_notes(channel: Channel, longest_s: float) -> list[str]:
+    lengths_s = np.diff(runs(~np.isfinite(channel.samples))).ravel() / channel.rate_hz
+    short = int((lengths_s <= longest_s + 1e-9).sum())
+    notes = [f"{channel.name}: gaps of up to {1000 * longest_s:g} ms were bridged ({short})."] if short else []
+    if len(lengths_s) > short:
+        notes.append(f"{channel.name}: no stride is labelled across a gap ({len(lengths_s) - short}).")
+    return notes

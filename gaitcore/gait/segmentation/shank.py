@@ -1,0 +1,101 @@
+"""Reading a shank gyroscope: which axis swings, which way, in what unit, and whether it shows walking at all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from gaitcore.filters import bandpass, lowpass, piecewise
+from gaitcore.gait.segmentation.likeness import looks_like_walking
+from gaitcore.gait.segmentation.sensors import bridged, is_live
+from gaitcore.gait.segmentation.swings import SMOOTH_HZ, Lobe, find_swings, usual_size
+from gaitcore.gait.units import DPS_PER_UNIT, usual_spelling
+from gaitcore.signals import Channel, Floats
+
+STRIDE_BAND_HZ = (0.4, 3.0)
+SPIKE_S = 0.025
+PUSH_OFF_TO_PEAK_S = 0.25
+SWING_ANGLE_DEG = (12.0, 130.0)
+LEAST_PEAK_DPS = 35.0
+
+
+@dataclass(frozen=True)
+class Shank:
+    """`velocity` is the medio-lateral axis with swing positive, in `unit`, which is blank if it cannot be told."""
+
+    velocity: Channel
+    smooth: Channel
+    sign: int
+    unit: str
+    swings: list[Lobe]
+
+
+def read_shank(axes: Sequence[Channel], sign: int = 0, unit: str = "", gap_s: float = 0.03) -> Shank | None:
+    """Find what `sign` and `unit` leave open. Gives None if every axis is dead."""
+    live = [cleaned(axis, gap_s) for axis in axes if is_live(axis)]
+    if not live:
+        return None
+    velocity = max(live, key=_stride_motion) if len(live) > 1 else live[0]
+    smooth = lowpass(velocity, SMOOTH_HZ, order=2)
+    offset = _offset(smooth)
+    sign = sign or _swing_sign(smooth.with_samples(smooth.samples - offset))
+    velocity, smooth = (each.with_samples(sign * (each.samples - offset)) for each in (velocity, smooth))
+    swings = find_swings(smooth)
+    stated = unit or usual_spelling(velocity.unit)
+    fitting = _fitting_unit(swings)
+    # Swings of a leg's size need no further proof. Without a unit, only their shape tells them from sway.
+    if not (fitting and fitting == stated) and not looks_like_walking(velocity, smooth, swings):
+        return Shank(velocity, smooth, sign, stated, [])
+    may_guess = bool(stated) or not velocity.unit
+    return Shank(velocity, smooth, sign, unit or (fitting if may_guess else ""), swings)
+
+
+def cleaned(axis: Channel, gap_s: float) -> Channel:
+    """Short gaps bridged, and spikes replaced by the median around them."""
+    axis = bridged(axis, gap_s)
+    width = 2 * max(round(SPIKE_S * axis.rate_hz), 1) + 1
+    median = piecewise(axis.samples, lambda piece: ndimage.median_filter(piece, min(width, len(piece)), mode="mirror"))
+    spikes = np.abs(axis.samples - median) > 0.6 * (np.nanmax(median) - np.nanmin(median))
+    return axis.with_samples(np.where(spikes, median, axis.samples))
+
+
+def _stride_motion(axis: Channel) -> float:
+    return float(np.nanmean(np.abs(bandpass(axis, *STRIDE_BAND_HZ, order=1).samples)))
+
+
+def _offset(smooth: Channel) -> float:
+    """What the sensor reads at rest. Failing a rest, a mean too large to come from a cut stride."""
+    finite = smooth.samples[np.isfinite(smooth.samples)]
+    second = round(smooth.rate_hz)
+    seconds = finite[: len(finite) // second * second].reshape(-1, second)
+    still = seconds[np.ptp(seconds, axis=1) < 0.03 * np.ptp(finite)]
+    if len(still):
+        return float(np.median(still.mean(axis=1)))
+    mean = float(finite.mean())
+    return mean if abs(mean) > finite.std() * max(0.15, 1.5 * second / len(finite)) else 0.0
+
+
+def _swing_sign(smooth: Channel) -> int:
+    """Swing is faster than stance, and follows push-off at once. Upstairs, only the second holds."""
+    lag = round(PUSH_OFF_TO_PEAK_S * smooth.rate_hz)
+    rise = smooth.samples[lag:] - smooth.samples[:-lag]
+    return 1 if _lopsidedness(smooth.samples) + _lopsidedness(rise) >= 0 else -1
+
+
+def _lopsidedness(values: Floats) -> float:
+    """From -1 to 1: how much more of the power is in positive values than in negative."""
+    finite = values[np.isfinite(values)]
+    power = finite @ finite
+    return float(finite @ np.abs(finite) / power) if power else 0.0
+
+
+def _fitting_unit(swings: list[Lobe]) -> str:
+    """The unit in which the swings have the size that a leg's have."""
+    if not swings:
+        return ""
+    peak, area = usual_size(swings)
+    low, high = SWING_ANGLE_DEG
+    return next(
+        (u for u, dps in DPS_PER_UNIT.items() if low <= area * dps <= high and peak * dps >= LEAST_PEAK_DPS), ""
+    )

@@ -1,0 +1,50 @@
+"""Strides that are unsteady in mid-bout: those of a turn, and those that hardly leave the spot."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from gaitcore.gait.labels import Event, Stretch
+from gaitcore.gait.segmentation.bouts import unsteady
+from gaitcore.gait.segmentation.landmarks import Swing
+from gaitcore.signals import Channel
+
+TURN_SWINGS = 0.55  # of the angle of a swing, so about 35° in one stride, whatever the unit
+WEAK_PEAK = 0.6  # of the swings before and of those after
+NEIGHBOURS = 3
+
+
+def turning_strides(events: list[Event], other_axes: Sequence[Channel], swing_angle: float) -> list[Stretch]:
+    """The strides over which the shank turns about its other axes, and the stride on either side of them."""
+    strides = list(pairwise(event for event in events if event.event == "IC"))
+    if len(strides) < 3 or not other_axes:
+        return []
+    angles = np.array([[_angle(axis, a.time_s, b.time_s) for axis in other_axes] for a, b in strides])
+    # A straight stride leaves a net angle too, from the sensor's offset and tilt, but always much the same one.
+    turning = np.linalg.norm(angles - np.median(angles, axis=0), axis=1) > TURN_SWINGS * swing_angle
+    near = np.convolve(turning, np.ones(3), "same") > 0
+    return [
+        stretch
+        for stride, is_near in zip(strides, near, strict=True)
+        if is_near
+        for stretch in unsteady(*stride, "turn")
+    ]
+
+
+def weak_strides(events: list[Event], swings: list[Swing]) -> list[Stretch]:
+    """The strides whose swing is far weaker than those around it. With one axis, that is all a turn shows."""
+    contacts = [event for event in events if event.event == "IC"]
+    ending = {event.time_s: (before, event) for before, event in pairwise(contacts)}
+    peaks = [swing.peak for swing in swings]
+    stretches = []
+    for index, swing in enumerate(swings[1:-1], 1):
+        usual = min(median(peaks[max(index - NEIGHBOURS, 0) : index]), median(peaks[index + 1 :][:NEIGHBOURS]))
+        if swing.peak < WEAK_PEAK * usual and (stride := ending.get(round(swing.minimum_after_s or 0, 6))):
+            stretches += unsteady(*stride, "short step")
+    return stretches
+
+
+def _angle(axis: Channel, start_s: float, end_s: float) -> float:
+    return float(np.nansum(axis.between(start_s, end_s).samples)) / axis.rate_hz
