@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gaitcore.emg.blocks import blockwise, samples_in
 from gaitcore.errors import GaitError
-from gaitcore.filters import bandpass, edge_notes
+from gaitcore.filters import bandpass, highpass, usable_edge
 from gaitcore.methods import param
 from gaitcore.signals import Channel, Floats, runs
 
@@ -43,14 +43,10 @@ class Conditioned:
 def condition(channel: Channel, band: BandParams = USUAL_BAND) -> Conditioned:
     samples = np.array(channel.samples, dtype=np.float64)
     notes = (*_set_aside_flats(samples, channel.rate_hz), *_bridge_gaps(samples, channel.rate_hz))
-
-    def in_band(piece: Floats) -> Floats:
-        return bandpass(channel.with_samples(piece), band.low_hz, band.high_hz, order=4).samples
-
-    filtered = blockwise(channel.with_samples(samples), in_band, margin_s=12 / band.low_hz)
+    filtered, band_notes = _in_band(channel.with_samples(samples), band)
     if np.count_nonzero(np.isfinite(samples)) < max(SHORTEST_SIGNAL_S * channel.rate_hz, 16):
         return Conditioned(filtered, ("The channel is flat, empty or too short to analyse.",), usable=False)
-    return Conditioned(filtered, (*edge_notes(band.high_hz, channel.rate_hz), *notes), usable=True)
+    return Conditioned(filtered, (*band_notes, *notes), usable=True)
 
 
 def low_rate_notes(channel: Channel, consequence: str) -> tuple[str, ...]:
@@ -63,6 +59,20 @@ def flat_runs(samples: Floats, rate_hz: float) -> NDArray[np.intp]:
     """The start and stop of each stretch that holds one value for longer than noise would allow."""
     found = runs(samples[1:] == samples[:-1]) + np.array([0, 1])
     return found[found[:, 1] - found[:, 0] >= max(samples_in(FLAT_S, rate_hz), 16)]
+
+
+def _in_band(channel: Channel, band: BandParams) -> tuple[Channel, tuple[str, ...]]:
+    """An upper edge that the rate cannot carry goes to Nyquist itself: one just below would ring for 0.1 s."""
+    nyquist_hz = channel.rate_hz / 2
+    fits = usable_edge(band.high_hz, channel.rate_hz) == band.high_hz
+    low_hz = band.low_hz if fits else min(band.low_hz, nyquist_hz / 2)
+
+    def keep_band(piece: Floats) -> Floats:
+        part = channel.with_samples(piece)
+        return (bandpass(part, low_hz, band.high_hz, order=4) if fits else highpass(part, low_hz, order=4)).samples
+
+    note = f"The band was changed to {low_hz:.4g}–{nyquist_hz:.4g} Hz to fit a rate of {channel.rate_hz:.5g} Hz."
+    return blockwise(channel, keep_band, margin_s=12 / low_hz), () if fits else (note,)
 
 
 def _set_aside_flats(samples: Floats, rate_hz: float) -> tuple[str, ...]:

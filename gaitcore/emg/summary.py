@@ -140,7 +140,7 @@ def _stride(filtered: Channel, envelope: Channel, edges_s: Floats, start_s: floa
         float(start_s),
         float(end_s),
         envelope=np.maximum(np.interp(times_s, curve.times_s, curve.samples), 0),
-        active=((near_s[:, :1] <= times_s) & (times_s < near_s[:, 1:])).any(axis=0),
+        active=np.sum((near_s[:, :1] <= times_s) & (times_s < near_s[:, 1:]), axis=0) > 0,
         bursts_percent=tuple((onset, offset) for onset, offset in percent.tolist() if onset < offset),
         mean_hz=float(np.average(frequencies_hz, weights=power)),
         median_hz=float(frequencies_hz[np.searchsorted(np.cumsum(power), power.sum() / 2)]),

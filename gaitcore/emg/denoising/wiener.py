@@ -15,7 +15,7 @@ from gaitcore.methods import param
 from gaitcore.signals import Channel, Floats
 
 _MARGIN_S = 0.5
-_COEFFICIENTS_A_WINDOW = 4  # independent ones, at the least; coarse levels need longer windows for that
+_COEFFICIENTS_A_WINDOW = 8  # independent ones, at the least; coarse levels need longer windows for that
 _NOISE_SAMPLES = 2**15  # enough rest to know each level's noise within a few per cent
 
 
@@ -62,7 +62,7 @@ def _noise_by_level(channel: Channel, rest: Rest, wavelet: str, levels: int) -> 
     margin = samples_in(_MARGIN_S / 5, channel.rate_hz)
     resting = [block for block in unbroken_blocks(channel.samples, margin, size) if rest.mask[block.own].any()]
     powers, counts = [], []
-    for block in resting[:: max(1, np.count_nonzero(rest.mask) // _NOISE_SAMPLES)]:
+    for block in resting[:: max(1, int(rest.mask.sum()) // _NOISE_SAMPLES)]:
         bands, own = _decompose(channel.samples[block.padded], wavelet, levels)
         quiet = np.array(bands)[:, own][:, block.inner][:, rest.mask[block.own]]
         # A median, because the coarse levels smear neighbouring bursts into the rest.

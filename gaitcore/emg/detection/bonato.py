@@ -22,7 +22,11 @@ _LOADING = 0.05  # keeps the whitening filter from raising what the band-pass re
 @dataclass(frozen=True)
 class BonatoParams(DetectorParams, RestParams):
     false_alarms: float = param(
-        0.01, "False-alarm probability", "The chance that a window of noise is called active.", low=1e-9, high=0.5
+        0.01,
+        "False-alarm probability",
+        "The nominal chance that a window of noise is called active. The real one is a few times higher.",
+        low=1e-9,
+        high=0.5,
     )
     window_s: float = param(0.01, "Window (s)", "At 2 kHz, 0.01 s is the published 10 pairs.", low=0.001, high=0.2)
     crossings: int = param(1, "Crossings needed", "How many pairs of samples in a window must be high.", low=1)

@@ -66,7 +66,7 @@ def power_features(power: Floats, frame_rate_hz: float, rate_hz: float) -> Singl
         rows[index] = maximum_filter1d(level, samples_in(span_s, frame_rate_hz))
     rows[:-1] = (rows[:-1] + _FAINTEST) / np.maximum(rows[-2] / _LOUDEST, 1)
     rows[-1] = min(rate_hz / FULL_RATE_HZ, 1)
-    return (np.log(np.maximum(rows, _FAINTEST)) / np.float32(3)).T
+    return np.log(np.maximum(rows, _FAINTEST), dtype=np.float32).T / np.float32(3)
 
 
 @detector

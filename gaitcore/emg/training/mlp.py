@@ -17,14 +17,13 @@ from gaitcore.errors import GaitError
 from gaitcore.simulate.emg import ALPHAS, SIGMAS_S, SimulatedEmg, single_burst
 
 EPOCHS = 15
-_BATCH = 50
 _SETTINGS: dict[str, Any] = {
     "hidden_layer_sizes": (32,),
     "solver": "sgd",
     "learning_rate_init": 0.005,
-    "momentum": 0.0,
-    "batch_size": _BATCH,
-    "alpha": 0.01 * _BATCH,  # a weight decay of 0.01: scikit-learn divides its penalty by the batch size
+    "momentum": 0.9,
+    "batch_size": 50,
+    "alpha": 0.01,  # a penalty for each batch; for each sample, it would leave the network far short of the published
 }
 
 

@@ -15,7 +15,7 @@ RATES_HZ = (200, 500, 1000, 1500, 2000, 2000, 2000)
 FRAMES_A_SIGNAL = 120
 
 
-def train_power_net(seed: int = 0, signals: int = 7000, epochs: int = 20) -> Network:
+def train_power_net(seed: int = 0, signals: int = 14000, epochs: int = 24) -> Network:
     rng = np.random.default_rng([seed, *b"power-net"])
     features, active = zip(*(_examples(rng, _draw(rng)) for _ in range(signals)), strict=True)
     return fit_network(
@@ -23,18 +23,19 @@ def train_power_net(seed: int = 0, signals: int = 7000, epochs: int = 20) -> Net
         np.concatenate(features),
         np.concatenate(active),
         epochs=epochs,
+        averaged_epochs=max(1, epochs // 4),
         seed=seed,
-        hidden_layer_sizes=(32, 16),
+        hidden_layer_sizes=(64, 32),
         batch_size=min(1000, signals),
-        learning_rate_init=0.002,
+        learning_rate_init=0.003,
     )
 
 
 def _draw(rng: Generator) -> SimulatedEmg:
     kind = rng.random()
-    if kind < 0.5:
+    if kind < 0.55:
         emg = single_burst(rng, rng.uniform(0.04, 0.16), rng.uniform(0.9, 2.5), snr_db=rng.uniform(0, 33))
-    elif kind < 0.56:
+    elif kind < 0.6:
         emg = noise_alone(rng, rng.uniform(1, 3))
     else:
         emg = working_muscle(rng, rng.uniform(1.5, 4), snr_db=rng.uniform(8, 42))
