@@ -1,0 +1,137 @@
+"""Finding the header among title rows, preambles and units."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+
+from gaitcore.errors import FormatError
+from gaitcore.formats.tables.cells import Row, is_blank, is_value, text_of
+from gaitcore.formats.units import PER_SECOND, known_unit, split_unit
+
+MOST_HEAD_ROWS = 2000
+SAMPLE_ROWS = 24
+
+_TIME = re.compile(
+    r"((elapsed|rel|relative|unix|epoch|sample|system|host|device|date)?(time|times|timestamps?)(elapsed|utc)?"
+    r"|t|ts|tempo|zeit|temps|tiempo|elapsed|clock|secs?|seconds|ms|millis|milliseconds|micros)"
+)
+_COUNTERS = {"frame", "frames", "subframe", "packetcounter", "counter", "sample", "samples", "index", "unnamed"}
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A blank header is a column without one. The samples start after row `last_row`."""
+
+    headers: list[str]
+    units: list[str]
+    preamble: list[list[str]]
+    last_row: int
+
+
+def letters_of(header: str) -> str:
+    return re.sub(r"[\W\d_]", "", header.lower())
+
+
+def is_time_header(header: str) -> bool:
+    rest, unit = split_unit(header)
+    name = letters_of(re.sub(r"[\[(][hHmMsS:.f0]+[\])]", "", rest))
+    if unit:
+        return unit in PER_SECOND and (name in ("x", "") or name.endswith("time") or bool(_TIME.fullmatch(name)))
+    if re.fullmatch(r"(?i)ts?[\s_]*\d+", header):  # T1 is a sensor
+        return False
+    return bool(_TIME.fullmatch(name) or re.fullmatch(r"time(stamp)?(s|sec|ms|us)|.*timeseries", name))
+
+
+def is_counter_header(header: str) -> bool:
+    return letters_of(header) in _COUNTERS and not re.search(r"[1-9]", header)
+
+
+def take_head(rows: Iterator[Row]) -> list[Row]:
+    """Enough of the rows to hold the header and a sample of what follows it."""
+    head, streak = [], 0
+    for row in rows:
+        head.append(row)
+        filled = [cell for cell in row.cells if cell != ""]
+        streak = streak + 1 if filled and is_value(filled[0]) else 0
+        if streak == SAMPLE_ROWS or len(head) == MOST_HEAD_ROWS:
+            break
+    return head
+
+
+def find_heading(head: list[Row], header_row: int | None) -> Heading:
+    """`head` is the first rows that are not blank."""
+    numeric = _numeric_columns(head)
+    if not numeric:
+        raise FormatError("there are no rows of numbers. Check that this is a recording, and that it was saved whole.")
+    if header_row:
+        header = next((row for row in head if row.number == header_row), None)
+        if header is None:
+            raise FormatError("the mapping puts the header here, where there is none. Correct it.", row=header_row)
+        above = [row for row in head if row.number < header_row]
+    else:
+        above = head[: _first_sample(head, numeric)]
+        header = None if header_row == 0 else _best_header(above, numeric)
+    if header is None:
+        preamble = [_texts(row) for row in above]
+        return Heading([""] * (max(numeric) + 1), [], preamble, above[-1].number if above else 0)
+    below = (row for row in head if row.number > header.number)
+    captions = list(takewhile(_is_caption, below))
+    return Heading(
+        headers=_texts(header),
+        units=next((_texts(row) for row in captions if _is_units(row)), []),
+        preamble=[_texts(row) for row in above if row.number < header.number],
+        last_row=(captions or [header])[-1].number,
+    )
+
+
+def _texts(row: Row) -> list[str]:
+    return [re.sub(r"\s*[\r\n]\s*", " ", text_of(cell)) for cell in row.cells]
+
+
+def _numeric_columns(head: list[Row]) -> set[int]:
+    sample = [row for row in head if any(map(is_value, row.cells))][-SAMPLE_ROWS:]
+    votes = Counter[int]()
+    for row in sample:
+        for column, cell in enumerate(row.cells):
+            if cell != "":
+                votes[column] += 1 if is_value(cell) else -1
+    return {column for column, vote in votes.items() if vote > len(sample) // 8}
+
+
+def _holds_samples(row: Row, numeric: set[int]) -> bool:
+    values = [is_value(cell) for at, cell in enumerate(row.cells) if at in numeric and not is_blank(cell)]
+    return bool(values) and values[0] and 2 * sum(values) >= len(values)
+
+
+def _first_sample(head: list[Row], numeric: set[int]) -> int:
+    """A number or two may stand alone in a preamble, so the samples start with three rows of them."""
+    holds = [_holds_samples(row, numeric) for row in head]
+    starts = (at for at in range(len(head)) if all(holds[at : at + 3]))
+    return next(starts, holds.index(True) if any(holds) else len(head))
+
+
+def _best_header(above: list[Row], numeric: set[int]) -> Row | None:
+    def covered(row: Row) -> int:
+        return sum(at in numeric and not is_blank(cell) for at, cell in enumerate(row.cells))
+
+    def merit(row: Row) -> tuple[bool, bool, bool, int, int]:
+        texts = [text for text in _texts(row) if text]
+        is_timed = any(is_time_header(text) or is_counter_header(text) for text in texts)
+        is_whole = covered(row) >= len(numeric) - 1
+        return not _is_units(row), is_whole, is_timed, sum(not is_value(text) for text in texts), row.number
+
+    named = [row for row in above if not _holds_samples(row, numeric) and any(map(str.isalpha, "".join(_texts(row))))]
+    wide = [row for row in named if 2 * covered(row) > len(numeric) or (len(numeric) == 2 and is_blank(row.cells[0]))]
+    return max(wide, key=merit, default=None)
+
+
+def _is_units(row: Row) -> bool:
+    texts = [text for text in _texts(row) if text.strip("-")]
+    units = sum(bool(known_unit(text)) or text[0] + text[-1] in ("[]", "()") for text in texts)
+    return units > 0 and 2 * units >= len(texts) and not any(map(is_value, texts))
+
+
+def _is_caption(row: Row) -> bool:
+    return not any(map(is_value, row.cells))

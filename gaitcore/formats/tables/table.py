@@ -1,0 +1,165 @@
+"""A table of samples, and gathering one from rows or from columns."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitcore.errors import FormatError
+from gaitcore.formats.naming import header_key, unique_names
+from gaitcore.formats.request import check_size
+from gaitcore.formats.tables.cells import Numbers, Row, is_blank, is_value, text_of
+from gaitcore.formats.tables.heading import Heading
+from gaitcore.recording import Limits
+from gaitcore.signals import Floats
+
+_STRAY_AFTER_ROWS = 10
+
+
+@dataclass(eq=False)
+class Column:
+    """`values` is NaN where a cell is blank or holds `words`, which are kept by row number."""
+
+    name: str  # unique, and never blank
+    header: str
+    unit: str
+    values: Floats
+    words: dict[int, str] = field(default_factory=dict)
+    stored_as_text: bool = False
+
+    @property
+    def count(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.values)))
+
+    @property
+    def is_text(self) -> bool:
+        """Words throughout, and not numbers that are spelled wrongly."""
+        return len(self.words) > self.count and not is_value(next(iter(self.words.values())))
+
+
+@dataclass(eq=False)
+class Table:
+    """`rows` holds the row number in the file of each of a column's values."""
+
+    columns: list[Column]
+    rows: NDArray[np.int64]
+    preamble: list[list[str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def find(self, name: str) -> Column | None:
+        return next((column for column in self.columns if header_key(column.name) == header_key(name)), None)
+
+    def numbers(self, column: Column) -> Floats:
+        """A column's values, if every cell is a number or blank."""
+        infinite = {int(row): "inf" for row in self.rows[np.isinf(column.values)][:1]}
+        if not (wrong := column.words or infinite):
+            return column.values
+        row = min(wrong)
+        advice = "Correct the cell or leave it empty."
+        if is_value(wrong[row]) and ":" not in wrong[row]:
+            advice = "Its decimal mark is unclear: use one mark and no thousands separator, or give it in a mapping."
+        raise FormatError(f'expected a number, found "{wrong[row][:60]}". {advice}', row=row, column=column.name)
+
+
+class TableBuilder:
+    def __init__(self, heading: Heading, head: list[Row], decimal: str | None, limits: Limits) -> None:
+        sample = [row.cells for row in head if row.number > heading.last_row]
+        self.heading, self.limits = heading, limits
+        self.numbers = Numbers(decimal, (cell for cells in sample for cell in cells))
+        self.width = _width(heading.headers, sample)
+        check_size(limits, channels=(self.width - 16) // 2)  # each may have a time column; the exact check is later
+        self.notes: list[str] = []
+        self._rows: list[NDArray[np.int64]] = [np.empty(0, dtype=np.int64)]
+        self._blocks: list[list[Floats]] = [[np.empty(0)] for _ in range(self.width)]
+        self._words: dict[int, dict[int, str]] = defaultdict(dict)
+        self._text_columns: set[int] = set()
+        self._length = 0
+        self._stray_row = 0
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        """Add rows that are not blank."""
+        fitted = [row.cells if len(row.cells) == self.width else self._fit(row) for row in rows]
+        if fitted:
+            self.add_columns(np.array([row.number for row in rows]), list(zip(*fitted, strict=True)))
+
+    def add_columns(self, rows: NDArray[np.int64], columns: Sequence[Floats | Sequence[Any]]) -> None:
+        self._length += len(rows)
+        check_size(self.limits, samples=self._length)
+        self._rows.append(rows)
+        for at, cells in enumerate(columns):
+            if isinstance(cells, np.ndarray):
+                self._blocks[at].append(cells)
+                continue
+            values, words = self.numbers.parse_column(cells)
+            self._blocks[at].append(values)
+            self._words[at] |= {int(rows[position]): text for position, text in words.items()}
+            if isinstance(cells[int(np.argmax(~np.isnan(values)))], str):
+                self._text_columns.add(at)
+
+    def _fit(self, row: Row) -> list[Any]:
+        beyond = row.cells[self.width :]
+        if beyond.count("") < len(beyond) and not all(map(is_blank, beyond)):
+            if is_value(beyond[0]):
+                cause = f"the row has more cells than the table's {self.width} columns. Remove the extra cell"
+                raise FormatError(f"{cause}, or look for a decimal comma.", row=row.number)
+            self._stray_row = self._stray_row or row.number
+        return [*row.cells[: self.width], *[""] * (self.width - len(row.cells))]
+
+    def build(self) -> Table:
+        headers, units = (
+            [*texts, *[""] * self.width][: self.width] for texts in (self.heading.headers, self.heading.units)
+        )
+        names = unique_names([header or f"Column {at}" for at, header in enumerate(headers, 1)])
+        columns = []
+        for at, blocks in enumerate(self._blocks):
+            values = np.concatenate(blocks)
+            blocks.clear()
+            columns.append(Column(names[at], headers[at], units[at], values, self._words[at], at in self._text_columns))
+        table = Table(columns, np.concatenate(self._rows), self.heading.preamble, self.notes)
+        if self._stray_row:
+            table.notes.append(f"Cells beside the table were left out, the first in row {self._stray_row:,}.")
+        _drop_remarks(table, self._stray_row)
+        table.columns = [column for column in columns if column.header or column.count or not len(table.rows)]
+        return table
+
+
+def _width(headers: list[str], sample: list[Sequence[Any]]) -> int:
+    """Up to the last header, or to the last column that is mostly filled. A far header with nothing below is stray."""
+    filled = [
+        max((at + 1 for at, cell in enumerate(cells) if cell != "" and text_of(cell)), default=0) for cells in sample
+    ]
+    width = sorted(filled)[len(filled) // 2] if filled else 0
+    for at, header in enumerate(headers):
+        if header and width <= at < width + 64:
+            width = at + 1
+    return width
+
+
+def _drop_remarks(table: Table, stray_row: int) -> None:
+    """Leave out comments, a repeated header, and a footer or a stray cell below the table."""
+    rows = table.rows
+    has_words = any(column.words for column in table.columns)
+    if not len(rows) or not (has_words or stray_row or np.diff(rows[-4:]).max(initial=0) > _STRAY_AFTER_ROWS):
+        return
+    filled = np.sum([~np.isnan(column.values) for column in table.columns], axis=0)
+    for column in table.columns:
+        filled[np.searchsorted(rows, [row for row, text in column.words.items() if is_value(text)])] += 1
+    keep = np.ones(len(rows), dtype=bool)
+    for at in np.flatnonzero(filled == 0):
+        said = [(column.words[rows[at]], column.header) for column in table.columns if rows[at] in column.words]
+        is_footer = (said or rows[at] >= stray_row > 0) and not filled[at:].any()
+        is_remark = said and (said[0][0].startswith(("#", "//", "%")) or all(text == header for text, header in said))
+        keep[at] = not (is_footer or is_remark)
+    for at in range(max(1, len(rows) - 3), len(rows)):
+        if rows[at] - rows[at - 1] > _STRAY_AFTER_ROWS and filled[at:].max() <= 1:
+            keep[at:] = False
+    if not keep.all():
+        table.notes.append(f"Rows that hold no samples were left out, the first being row {rows[~keep][0]:,}.")
+        dropped = set(rows[~keep].tolist())
+        table.rows = rows[keep]
+        for column in table.columns:
+            column.values = column.values[keep]
+            column.words = {row: text for row, text in column.words.items() if row not in dropped}

@@ -1,0 +1,97 @@
+"""A time column as seconds, whether it holds seconds, smaller units or the time of day."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitcore.errors import FormatError
+from gaitcore.formats.tables.cells import CLOCK_TIME
+from gaitcore.formats.tables.heading import letters_of
+from gaitcore.formats.tables.table import Column, Table
+from gaitcore.formats.units import PER_SECOND, known_unit, split_unit
+from gaitcore.signals import Floats
+
+_DAY_S = 86_400
+_UNIX_TIMES_S = 3e8, 5e9  # from 1979 to 2128
+_UNIT_NAMES = {"ms": "milliseconds", "µs": "microseconds"}
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """The stamps of the rows that have one, in the file's own unit."""
+
+    stamps: Floats
+    present: NDArray[np.bool_]
+    unit: str
+    is_absolute: bool  # a date or a time of day, and not the time since the trial began
+    note: str = ""
+
+    def seconds(self, origin: float = 0.0) -> Floats:
+        return (self.stamps - origin) / PER_SECOND[self.unit]
+
+
+def read_times(table: Table, column: Column, unit: str | None = None, *, longest_step_s: float = 0.2) -> Times:
+    """A column with no stated unit is in seconds, unless that would make its steps longer than `longest_step_s`."""
+    is_clock = len(column.words) > column.count and any(map(CLOCK_TIME.fullmatch, column.words.values()))
+    values = _clock_seconds(table, column) if is_clock else table.numbers(column)
+    present = ~np.isnan(values)
+    stamps, rows = (values, table.rows) if present.all() else (values[present], table.rows[present])
+    if len(stamps) < 2:
+        raise FormatError("there are fewer than two samples. Check that the file was saved whole.", column=column.name)
+    if len(falls := np.flatnonzero(np.diff(stamps) < 0)):
+        cause = f"the time goes back, from {stamps[falls[0]]:.15g} to {stamps[falls[0] + 1]:.15g}."
+        advice = "Correct or sort the rows, or save each trial in a file of its own."
+        raise FormatError(f"{cause} {advice}", row=int(rows[falls[0] + 1]), column=column.name)
+    if stamps[0] == stamps[-1]:
+        raise FormatError(
+            "the time never advances. Delete the column, and give the rate in a mapping.", column=column.name
+        )
+    unit, note = "s" if is_clock else known_unit(unit or "") or _stated_unit(column), ""
+    if not unit:
+        unit, note = _likely_unit(stamps, column, longest_step_s)
+    return Times(stamps, present, unit, is_clock or stamps[0] / PER_SECOND[unit] > _UNIX_TIMES_S[0], note)
+
+
+def _stated_unit(column: Column) -> str:
+    ending = re.sub(r"^time(stamp)?", "", letters_of(column.header))
+    stated = known_unit(column.unit), split_unit(column.header)[1], known_unit(ending)
+    return next((unit for unit in stated if unit in PER_SECOND), "")
+
+
+def _likely_unit(stamps: Floats, column: Column, longest_step_s: float) -> tuple[str, str]:
+    steps = np.diff(stamps)
+    step = float(steps[steps <= 20 * np.median(steps[steps > 0])].mean())
+    for unit in ("s", "ms", "µs", "ns"):
+        if _UNIX_TIMES_S[0] < stamps[0] / PER_SECOND[unit] < _UNIX_TIMES_S[1] and step / PER_SECOND[unit] <= 1:
+            return unit, ""
+    if step <= longest_step_s * 1.001:
+        return "s", ""
+    unit = "ms" if step < 200 else "µs"
+    note = f"{column.name} gives no unit, and was read as {_UNIT_NAMES[unit]}, which makes the rate about "
+    return unit, note + f"{PER_SECOND[unit] / step:.4g} Hz. If that is wrong, give the unit in a mapping."
+
+
+def _clock_seconds(table: Table, column: Column) -> Floats:
+    """Seconds since the first row's midnight. Only an ISO date is read: 01/02 is ambiguous, and midnight shows anyway."""
+    seconds = np.full(len(table.rows), np.nan)
+    first_day = None
+    for at, (row, text) in zip(np.searchsorted(table.rows, list(column.words)), column.words.items(), strict=True):
+        match = CLOCK_TIME.fullmatch(text)
+        if not match or not re.fullmatch(r"(?i)|[ap]m|z|utc|[+-]\d\d:?\d\d", match[3]):
+            cause = f'expected a time such as 14:05:09.250, found "{text[:60]}". Correct the cell.'
+            raise FormatError(cause, row=row, column=column.name)
+        parts = [float(part) for part in match[2].replace(",", ".").split(":")]
+        if match[3].lower() in ("am", "pm"):
+            parts[0] = parts[0] % 12 + 12 * (match[3].lower() == "pm")
+        seconds[at] = sum(part * 60**power for power, part in enumerate(reversed(parts)))
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", match[1] or ""):
+            day = date.fromisoformat(match[1]).toordinal()
+            first_day = first_day or day
+            seconds[at] += (day - first_day) * _DAY_S
+    known = ~np.isnan(seconds)
+    midnights = np.cumsum(np.diff(seconds[known], prepend=seconds[known][0]) < -_DAY_S / 2)
+    seconds[known] += midnights * _DAY_S
+    return seconds

@@ -1,0 +1,103 @@
+"""When each row of a table was sampled: from a time column, or from a rate and perhaps a counter."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitcore.errors import FormatError
+from gaitcore.formats.clock import Clock, Indices, fit_clock
+from gaitcore.formats.request import check_size
+from gaitcore.formats.tables.heading import is_counter_header, letters_of
+from gaitcore.formats.tables.preamble import stated_rate_hz
+from gaitcore.formats.tables.table import Column, Table
+from gaitcore.formats.tables.times import Times
+from gaitcore.recording import Limits
+from gaitcore.signals import Floats
+
+_XSENS_TICKS_HZ = 10_000
+_MOST_SAMPLES_A_ROW = 20  # beyond this a gap is a wrong timestamp, and would fill the memory with NaN
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """`present` marks the rows that have a time. `times_s` is None without a time column."""
+
+    clock: Clock
+    present: NDArray[np.bool_]
+    times_s: Floats | None = None
+
+    @property
+    def exact_times_s(self) -> Floats | None:
+        """The time column, if the samples can be put back in their rows by it."""
+        return self.times_s if self.times_s is not None and self.clock.explains(self.times_s) else None
+
+    def samples(self, table: Table, column: Column) -> Floats:
+        values = table.numbers(column)
+        if self.present.all():
+            return self.clock.spread(values)
+        if len(untimed := table.rows[~self.present & ~np.isnan(values)]):
+            cause = "this value has no time. Fill in the row's time, or delete the row."
+            raise FormatError(cause, row=int(untimed[0]), column=column.name)
+        return self.clock.spread(values[self.present])
+
+    def notes(self) -> list[str]:
+        notes = self.clock.notes()
+        if self.times_s is not None and self.exact_times_s is None:
+            stray_ms = 1000 * np.abs(self.times_s - self.clock.times_s).max()
+            notes.append(
+                f"The samples were placed at an even {self.clock.rate_hz:g} Hz, from which the file's times stray by "
+                f"up to {stray_ms:.3g} ms. An export has the even times."
+            )
+        return notes
+
+
+def timed(table: Table, times: Times, origin: float, rate_hz: float | None, limits: Limits) -> Timing:
+    """`origin` is the stamp of time zero. A given `rate_hz` overrules the one that the stamps suggest."""
+    times_s = times.seconds(origin)
+    clock = fit_clock(times_s)
+    check_gaps(clock, table.rows[times.present], limits)
+    return Timing(replace(clock, rate_hz=float(rate_hz)) if rate_hz else clock, times.present, times_s)
+
+
+def untimed(table: Table, rate_hz: float | None, limits: Limits) -> Timing:
+    index = _counted(table)
+    rate_hz = rate_hz or stated_rate_hz(table) or _xsens_rate_hz(table, index)
+    if not rate_hz:
+        raise FormatError(
+            "the sampling rate is unknown: the file has no time column, and states no rate. "
+            "Give the rate (rate_hz) or the time column (time_column) in a mapping."
+        )
+    clock = Clock(float(rate_hz), 0.0, index)
+    check_gaps(clock, table.rows, limits)
+    return Timing(clock, np.ones(len(table.rows), dtype=bool))
+
+
+def check_gaps(clock: Clock, rows: Indices, limits: Limits) -> None:
+    if clock.length > _MOST_SAMPLES_A_ROW * len(rows) + 100_000:
+        at = int(np.argmax(np.diff(clock.index)))
+        jump_s = (clock.index[at + 1] - clock.index[at]) / clock.rate_hz
+        cause = f"the time jumps by {jump_s:,.0f} s. Correct it, or save each trial in a file of its own."
+        raise FormatError(cause, row=int(rows[at + 1]))
+    check_size(limits, samples=clock.length)
+
+
+def _counted(table: Table) -> Indices:
+    """Each row's sample by the packet or frame counter, which shows dropped rows; or else by its position."""
+    counters = {letters_of(c.header): c.values for c in table.columns if is_counter_header(c.header) and c.count}
+    within = counters.pop("subframe", None)
+    for name, counts in counters.items():
+        steps = np.diff(counts if within is None else counts * (within.max() + 1) + within)
+        if name == "packetcounter":
+            steps %= 1 << 16
+        if len(steps) and np.median(steps) == 1 and np.all((steps >= 1) & (steps < 1e12) & (steps % 1 == 0)):
+            return np.concatenate(([0], np.cumsum(steps))).astype(np.int64)
+    return np.arange(len(table.rows))
+
+
+def _xsens_rate_hz(table: Table, index: Indices) -> float | None:
+    ticks = table.find("SampleTimeFine")
+    if ticks is None or ticks.count < max(2, len(index)):
+        return None
+    elapsed = np.sum(np.diff(ticks.values) % 2**32)
+    return round(float(_XSENS_TICKS_HZ * index[-1] / elapsed), 2) if elapsed else None
