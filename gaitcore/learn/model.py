@@ -1,0 +1,153 @@
+"""A trained model: it labels gait from EMG alone, and is saved as arrays and JSON."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from io import BytesIO
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from gaitcore import __version__
+from gaitcore.errors import GaitError
+from gaitcore.gait.labels import GaitLabels
+from gaitcore.gait.schemes import Scheme, scheme_named
+from gaitcore.learn.classifiers import CLASSIFIERS, Classifier
+from gaitcore.learn.decoding import Frames, decode
+from gaitcore.learn.inputs import Sensor, emg_sides, inputs_of, pick_inputs
+from gaitcore.learn.planning import check_rate
+from gaitcore.learn.recipes import Recipe, make_recipe
+from gaitcore.learn.rest import at_rest
+from gaitcore.learn.setup import Setup
+from gaitcore.learn.targets import NO_CLASS
+from gaitcore.learn.tracks import Ints, Track
+from gaitcore.signals import Channel
+
+FILE_VERSION = 1
+CHUNK_FRAMES = 2000
+FULL_BAND_RATE_HZ = 1000.0
+
+
+@dataclass(frozen=True)
+class Prediction:
+    labels: GaitLabels
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    setup: Setup  # with its channels written out
+    scheme: Scheme
+    rate_hz: float
+    subjects: tuple[str, ...]  # those it was trained on
+    classifier: Classifier
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        return make_recipe(self.setup.recipe, self.setup.params)
+
+    def predict(self, channels: Sequence[Channel]) -> Prediction:
+        """Label one trial, which is scaled by its own signal. Channels that are not needed are ignored."""
+        return self.predict_subject([channels])[0]
+
+    def predict_subject(self, trials: Sequence[Sequence[Channel]]) -> list[Prediction]:
+        """Label trials of one person in one session. They are scaled together, as they are in training."""
+        legs = [legs_to_label(self.setup, channels) for channels in trials]
+        predictions = [Prediction(GaitLabels(self.scheme))] * len(trials)
+        for leg in dict.fromkeys(leg for each in legs for leg in each):
+            numbers = [number for number, each in enumerate(legs) if leg in each]
+            picked = [pick_inputs(trials[number], self.setup.channels, leg, "The trial") for number in numbers]
+            tracks = [self.recipe.track(channels, self.rate_hz) for channels in picked]
+            scaled = self.recipe.scale(tracks, len(self.setup.channels))
+            for number, channels, track in zip(numbers, picked, scaled, strict=True):
+                labels = self.label(self.classify(track), channels, leg)
+                predictions[number] = _joined(predictions[number], labels, self._notes(channels, labels))
+        return predictions
+
+    def classify(self, track: Track, frames: Ints | None = None) -> Frames:
+        """The class of each usable frame of a scaled track, or of some of them."""
+        frames = np.flatnonzero(track.usable) if frames is None else frames
+        classes = np.full(len(track), NO_CLASS, dtype=np.intp)
+        for first in range(0, len(frames), CHUNK_FRAMES):
+            chunk = frames[first : first + CHUNK_FRAMES]
+            classes[chunk] = self.classifier.predict(self.recipe.rows(track, chunk))
+        return Frames(track.times_s, track.step_s, classes)
+
+    def label(self, frames: Frames, channels: Sequence[Channel], side: str) -> GaitLabels:
+        if not self.recipe.causal:
+            frames = replace(frames, classes=np.where(at_rest(channels, frames.times_s), NO_CLASS, frames.classes))
+        return decode(frames, self.scheme, side, self.recipe.params.shortest_phase_s, causal=self.recipe.causal)
+
+    def _notes(self, channels: Sequence[Channel], labels: GaitLabels) -> Iterator[str]:
+        slowest_hz = min(channel.rate_hz for channel in channels)
+        bands_hz = min(slowest_hz, FULL_BAND_RATE_HZ), min(self.rate_hz, FULL_BAND_RATE_HZ)
+        if min(bands_hz) < 0.9 * max(bands_hz):
+            yield (
+                f"The EMG is sampled at {slowest_hz:.5g} Hz, and the model learned from {self.rate_hz:.5g} Hz. "
+                "The two hold different frequencies, so it may be less accurate than it was measured to be."
+            )
+        for channel in channels:
+            known = channel.samples[np.isfinite(channel.samples)]
+            if len(known) == 0 or np.ptp(known) == 0:
+                yield f"{channel.name} is flat or empty, so these labels are unreliable."
+        if not labels.events:
+            yield "No walking was found in the EMG."
+
+    def to_bytes(self) -> bytes:
+        """A NumPy .npz archive: the classifier's arrays, and the rest as JSON text under `about`."""
+        about = {
+            "file_version": FILE_VERSION,
+            "software": __version__,
+            "setup": vars(self.setup),
+            "scheme": self.scheme.name,
+            "rate_hz": self.rate_hz,
+            "subjects": self.subjects,
+            "classifier": self.classifier.kind,
+        }
+        buffer = BytesIO()
+        np.savez_compressed(buffer, allow_pickle=False, about=json.dumps(about), **self.classifier.to_arrays())
+        return buffer.getvalue()
+
+    def save(self, path: str | PathLike[str]) -> None:
+        Path(path).write_bytes(self.to_bytes())
+
+    @classmethod
+    def load(cls, source: str | PathLike[str] | bytes) -> Self:
+        """Read a saved model from a path, or from its bytes. Nothing in the file is run."""
+        content = source if isinstance(source, bytes) else Path(source).read_bytes()
+        try:
+            with np.load(BytesIO(content), allow_pickle=False) as archive:
+                arrays = dict(archive)
+            about = json.loads(str(arrays.pop("about")))
+            if about["file_version"] == FILE_VERSION:
+                setup, scheme = Setup.from_json(about["setup"]).checked(), scheme_named(about["scheme"])
+                classifier = CLASSIFIERS[about["classifier"]].from_arrays(arrays)
+                return cls(setup, scheme, about["rate_hz"], tuple(about["subjects"]), classifier)
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise GaitError("This is not a GaitSite model, or it is damaged. Download it again.") from error
+        raise GaitError("This model was saved by a later version of GaitSite. Upgrade to use it.")
+
+
+def legs_to_label(setup: Setup, channels: Sequence[Sensor], where: str = "The trial") -> list[str]:
+    """The legs that a model can label: the one it was set up for, or else each that has all of its inputs."""
+    wired = emg_sides(channels)
+    legs = [setup.leg] if setup.leg else [*wired, *(side for side in ("right", "left") if side not in wired)]
+    if not wired:
+        legs = [setup.leg]
+    fitting = [leg for leg in legs if inputs_of(channels, leg).keys() >= set(setup.channels)]
+    if len(wired) < 2:
+        fitting = fitting[:1]
+    for leg in fitting or legs[:1]:
+        for sensor in pick_inputs(channels, setup.channels, leg, where):
+            check_rate(sensor, where)
+    return fitting
+
+
+def _joined(earlier: Prediction, labels: GaitLabels, notes: Iterator[str]) -> Prediction:
+    events, stretches = earlier.labels.events + labels.events, earlier.labels.stretches + labels.stretches
+    return Prediction(GaitLabels(labels.scheme, events, stretches), tuple(dict.fromkeys((*earlier.notes, *notes))))

@@ -1,0 +1,42 @@
+"""The ways of learning gait phases from EMG. A method's `run` turns its parameters into a `Recipe`."""
+
+from collections.abc import Mapping
+
+from gaitcore.learn.recipes.base import Recipe
+from gaitcore.learn.recipes.context import ContextParams, ContextRecipe
+from gaitcore.learn.recipes.envelope import EnvelopeParams, EnvelopeRecipe
+from gaitcore.learn.recipes.features import FeaturesParams, FeaturesRecipe
+from gaitcore.methods import Method, Registry
+
+DEFAULT_RECIPE = "context"
+
+RECIPES: Registry[Recipe] = Registry(
+    "training",
+    Method(
+        "context",
+        "Envelope in context",
+        "A small network reads each muscle's envelope before and after each moment. The most accurate on new people.",
+        ContextParams,
+        ContextRecipe,
+    ),
+    Method(
+        "features",
+        "Window features",
+        "Four classic features of 200 ms windows, with LDA or an SVM. Usually trained for each person apart.",
+        FeaturesParams,
+        FeaturesRecipe,
+    ),
+    Method(
+        "envelope",
+        "Envelope (Di Nardo et al. 2021)",
+        "A deep network reads 10 ms of processed EMG at a time.",
+        EnvelopeParams,
+        EnvelopeRecipe,
+        caveat="It is slow, and needs minutes of walking from each person.",
+    ),
+)
+
+
+def make_recipe(name: str, params: Mapping[str, object]) -> Recipe:
+    method = RECIPES[name]
+    return method.run(method.parse(params))

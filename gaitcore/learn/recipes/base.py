@@ -1,0 +1,88 @@
+"""What every recipe provides: EMG to tracks, tracks to rows, and rows to a classifier."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from gaitcore.learn.classifiers import Classifier
+from gaitcore.learn.fitting import Examples
+from gaitcore.learn.tracks import Ints, Matrix, Track
+from gaitcore.methods import param
+from gaitcore.signals import Channel
+
+
+@dataclass(frozen=True)
+class RecipeParams:
+    shortest_phase_s: float = param(
+        0.25,
+        "Shortest stance or swing (s)",
+        "Shorter predicted phases are removed before events are read off; finer phases, in proportion. "
+        "Lower it for running.",
+        low=0,
+        high=1,
+    )
+    most_examples: int = param(
+        60_000,
+        "Most training examples",
+        "A larger study is sampled down to this many moments, shared equally between its subjects.",
+        low=500,
+        high=500_000,
+    )
+
+
+P = TypeVar("P", bound=RecipeParams)
+
+
+@dataclass(frozen=True)
+class Recipe(ABC, Generic[P]):
+    params: P
+
+    usual_target: ClassVar[str] = "stance-swing"
+    usual_split: ClassVar[str] = "subject"
+    pure_frames: ClassVar[bool] = False  # frames that hold a change of phase are left out of training
+    most_uses: ClassVar[int] = 1  # of one frame in training; more helps only where `training_rows` varies it
+
+    @property
+    def causal(self) -> bool:
+        return False
+
+    @property
+    def most_examples(self) -> int:
+        return self.params.most_examples
+
+    @property
+    @abstractmethod
+    def reach_s(self) -> float:
+        """How far from its own time a row draws on the signal, smoothing included."""
+
+    @abstractmethod
+    def track(self, channels: Sequence[Channel], rate_hz: float) -> Track:
+        """One trial's frames. `rate_hz` is the model's, for recipes whose values depend on the rate."""
+
+    @abstractmethod
+    def scale(self, tracks: Sequence[Track], channel_count: int) -> list[Track]:
+        """Scale one subject's tracks by their own values, which makes units and electrode gains drop out."""
+
+    def rows(self, track: Track, frames: Ints) -> Matrix:
+        """The classifier's input at some usable frames of a scaled track."""
+        return track.values[frames]
+
+    def training_rows(self, track: Track, frames: Ints, rng: np.random.Generator) -> Matrix:
+        return self.rows(track, frames)
+
+    @abstractmethod
+    def fit(self, examples: Examples) -> Classifier: ...
+
+
+def pooled(tracks: Sequence[Track]) -> Matrix:
+    """All the usable frames of some tracks, or a row of zeros if there is none."""
+    values = np.concatenate([track.values[track.usable] for track in tracks])
+    return values if len(values) else np.zeros((1, values.shape[1]), np.float32)
+
+
+def divisor(size: Matrix) -> Matrix:
+    """Sizes to divide by. A flat channel, whose size is only rounding error, then becomes zero."""
+    return np.where(size > 1e-10, size, np.float32(np.inf))
