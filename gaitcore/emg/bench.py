@@ -33,7 +33,7 @@ def _published(f1: tuple[float, float], mae_ms: tuple[float, float], **by: tuple
     }
 
 
-# Nocera 2020. There, `bonato` was told the true variance of the noise, and did not whiten.
+# In the published study, `bonato` was told the true variance of the noise, and did not whiten.
 PUBLISHED = {
     "mlp": _published(
         f1=(0.986, 0.981),

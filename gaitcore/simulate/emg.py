@@ -53,7 +53,8 @@ def working_muscle(rng: Generator, duration_s: float, snr_db: float) -> Simulate
     neighbour = _effort(rng, count, pace_s * rng.uniform(0.4, 1)) * _firing(rng, count, corner_hz * rng.uniform(0.6, 1))
     crosstalk = neighbour * effort.max() * rng.uniform(0, 0.16)
     background = _firing(rng, count, corner_hz) * _wander(rng, count, 0.15, 0.4) * effort.max() * rng.uniform(0, 0.05)
-    noise = rng.standard_normal(count) + crosstalk + background + _hum(rng, count) + _jolts(rng, count, effort.max())
+    artefacts = (_jolts(rng, count) + _knocks(rng, count)) * effort.max()
+    noise = rng.standard_normal(count) + crosstalk + background + artefacts + _hum(rng, count)
     return _record(effort * _firing(rng, count, corner_hz), noise, effort > 0)
 
 
@@ -111,14 +112,22 @@ def _hum(rng: Generator, count: int) -> Floats:
     return (np.sin(angle) + 0.3 * np.sin(3 * angle)) * rng.choice([0, 0, rng.uniform(0, 2)])
 
 
-def _jolts(rng: Generator, count: int, size: float) -> Floats:
+def _jolts(rng: Generator, count: int) -> Floats:
     """The damped slow swings that a heel strike gives an electrode."""
     strikes = np.zeros(count)
     where = rng.integers(count, size=rng.poisson(0.6 * count / RATE_HZ))
-    strikes[where] = rng.normal(0, size, len(where))
+    strikes[where] = rng.standard_normal(len(where))
     after_s = np.arange(RATE_HZ // 4) / RATE_HZ
     swing = np.sin(2 * np.pi * rng.uniform(5, 25) * after_s) * np.exp(-after_s / rng.uniform(0.015, 0.05))
     return signal.fftconvolve(strikes, swing)[:count]
+
+
+def _knocks(rng: Generator, count: int) -> Floats:
+    """Rare brief pulses, far larger than the EMG."""
+    pulses = np.zeros(count)
+    for start in rng.integers(count, size=rng.poisson(0.08 * count / RATE_HZ)):
+        pulses[start : start + round(_log_uniform(rng, 0.0005, 0.03) * RATE_HZ)] = _log_uniform(rng, 5, 200)
+    return pulses * rng.choice([-1, 1])
 
 
 def _log_uniform(rng: Generator, low: float, high: float) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.special import logit
 
@@ -16,8 +17,12 @@ from gaitcore.signals import Channel, Floats, runs
 
 FRAME_S = 0.002
 WINDOWS_S = (0.002, 0.006, 0.012, 0.024, 0.05, 0.1, 0.2)
-SURROUNDINGS_S = (0.5, 3.0)
+NEAR_S = 0.5
+FAR_S = 3.0
 _PEAK_WINDOW_S = 0.1
+_KNOCK_S = 0.05
+_RINGING_S = 0.3
+_KNOCK_SHARE = 0.88  # of the energy within `_RINGING_S`, that lies within `_KNOCK_S`
 _SMOOTHING_S = 0.01
 _BLOCK_FRAMES = 2**14
 _FAINTEST = 0.05  # of the noise power
@@ -46,27 +51,45 @@ def relative_power(channel: Channel, rest: Rest) -> Channel:
 
 
 def power_features(power: Floats, frame_rate_hz: float, rate_hz: float) -> Singles:
-    """A row per frame: the log power before and after it, the strongest power around it, and the bandwidth."""
-    known = np.isfinite(power)
-    widths = [samples_in(window_s, frame_rate_hz) for window_s in (*WINDOWS_S, _PEAK_WINDOW_S)]
-    reach, count = max(widths), len(power)
-    energy, frames = (np.cumsum(np.pad(v, (reach + 1, reach)), dtype=float) for v in (np.where(known, power, 0), known))
+    """A row per frame: the log power before and after it, the strongest power near and far, and the bandwidth."""
+    means = _RunningMeans(power, frame_rate_hz)
+    level = means.around(_PEAK_WINDOW_S)
+    near = maximum_filter1d(level, samples_in(NEAR_S, frame_rate_hz))
+    far = maximum_filter1d(np.where(_near_knock(means), 0, level), samples_in(FAR_S, frame_rate_hz))
+    sides = [side for window_s in WINDOWS_S for side in means.before_and_after(window_s)]
+    rows = np.array([*sides, near, far, np.full(len(power), min(rate_hz / FULL_RATE_HZ, 1))], dtype=np.float32)
+    rows[:-1] = (rows[:-1] + _FAINTEST) / np.maximum(far / _LOUDEST, 1)
+    return (np.log(np.maximum(rows, _FAINTEST)) / 3).astype(np.float32, copy=False).T
 
-    def trailing_means(width: int) -> Floats:
-        return ((energy[width:] - energy[:-width]) / np.maximum(frames[width:] - frames[:-width], 1))[
-            reach + 1 - width :
-        ]
 
-    rows = np.empty((2 * len(WINDOWS_S) + len(SURROUNDINGS_S) + 1, count), dtype=np.float32)
-    for index, width in enumerate(widths[:-1]):
-        means = trailing_means(width)
-        rows[2 * index], rows[2 * index + 1] = means[:count], means[width - 1 :][:count]
-    level = trailing_means(widths[-1])[widths[-1] // 2 :][:count]
-    for index, span_s in enumerate(SURROUNDINGS_S, 2 * len(WINDOWS_S)):
-        rows[index] = maximum_filter1d(level, samples_in(span_s, frame_rate_hz))
-    rows[:-1] = (rows[:-1] + _FAINTEST) / np.maximum(rows[-2] / _LOUDEST, 1)
-    rows[-1] = min(rate_hz / FULL_RATE_HZ, 1)
-    return np.log(np.maximum(rows, _FAINTEST), dtype=np.float32).T / np.float32(3)
+class _RunningMeans:
+    """Means over windows of any length up to `NEAR_S`. A gap or an end shortens the window."""
+
+    def __init__(self, values: Floats, rate_hz: float) -> None:
+        self.rate_hz, self._count, self._reach = rate_hz, len(values), samples_in(NEAR_S, rate_hz)
+        known = np.isfinite(values)
+        self._sums, self._sizes = (
+            np.cumsum(np.pad(each, (self._reach + 1, self._reach)), dtype=float)
+            for each in (np.where(known, values, 0), known)
+        )
+
+    def around(self, window_s: float) -> Floats:
+        half = samples_in(window_s / 2, self.rate_hz)
+        return self._over(half, half)
+
+    def before_and_after(self, window_s: float) -> tuple[Floats, Floats]:
+        others = samples_in(window_s, self.rate_hz) - 1
+        return self._over(others, 0), self._over(0, others)
+
+    def _over(self, back: int, ahead: int) -> Floats:
+        first, last = (slice(at, at + self._count) for at in (self._reach - back, self._reach + 1 + ahead))
+        return (self._sums[last] - self._sums[first]) / np.maximum(self._sizes[last] - self._sizes[first], 1)
+
+
+def _near_knock(means: _RunningMeans) -> NDArray[np.bool_]:
+    """A knock on the electrode is briefer than any burst. Taken for one, it would make its neighbours crosstalk."""
+    knock = means.around(_KNOCK_S) * _KNOCK_S > _KNOCK_SHARE * means.around(_RINGING_S) * _RINGING_S
+    return maximum_filter1d(knock, samples_in(_RINGING_S, means.rate_hz))
 
 
 @detector
@@ -85,7 +108,7 @@ def detect_power_net(channel: Channel, params: PowerNetParams, context: Context)
 def _log_odds(power: Channel, rate_hz: float) -> Singles:
     network = shipped_network("power-net")
     odds = np.empty(len(power), dtype=np.float32)
-    margin = samples_in(max(SURROUNDINGS_S) / 2 + _PEAK_WINDOW_S, power.rate_hz)
+    margin = samples_in(FAR_S / 2 + NEAR_S, power.rate_hz)
     for block in blocks(0, len(power), margin, _BLOCK_FRAMES):
         features = power_features(power.samples[block.padded], power.rate_hz, rate_hz)
         odds[block.own] = network.log_odds(features[block.inner])

@@ -23,7 +23,8 @@ def denoise(method, channel):
 def test_it_quietens_the_rest_and_keeps_the_bursts_in_place(method, rate_hz):
     channel, clean = gated_noise(rate_hz)
     result = denoise(method, channel)
-    assert result.channel.between(1.1, 1.4).samples.std() < 0.4
+    resting = np.concatenate([result.channel.between(*span).samples for span in ((1, 1.5), (2.2, 2.7), (3.3, 4))])
+    assert resting.std() < 0.4
     assert np.corrcoef(result.channel.samples, clean)[0, 1] > 0.95
     assert bool(result.notes) == (rate_hz == 200)
 

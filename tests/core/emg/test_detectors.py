@@ -7,7 +7,7 @@ from gaitcore.emg.detection import DETECTORS, Context
 from gaitcore.emg.detection.base import clean_up
 from gaitcore.emg.detection.bonato import pair_probability
 from gaitcore.errors import GaitError
-from tests.core.emg.signals import BURSTS_S, edges, gated_noise
+from tests.core.emg.signals import BURSTS_S, changed, edges, gated_noise
 
 
 def detect(name, channel, strides=(), **values):
@@ -64,6 +64,12 @@ def test_the_default_passes_over_crosstalk_that_a_threshold_marks():
     mixed = channel.with_samples(channel.samples + neighbour)
     np.testing.assert_allclose(edges(detect("power-net", mixed).bursts), BURSTS_S, atol=0.02)
     assert len(detect("threshold", mixed).bursts) == 5
+
+
+@pytest.mark.parametrize("length_s", [0.0005, 0.005, 0.03])
+def test_a_knock_on_the_electrode_hides_no_burst_from_the_default(length_s):
+    found_s = edges(detect("power-net", changed(gated_noise()[0], 1.25, 1.25 + length_s, 2000)).bursts)
+    np.testing.assert_allclose(found_s, BURSTS_S, atol=0.03)
 
 
 def test_bonatos_probability_solves_the_binomial_tail():
