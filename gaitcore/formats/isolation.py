@@ -33,9 +33,12 @@ class ParserError(Exception):
     """The parser raised an error of its own, crashed, or ran out of memory or time."""
 
 
-def isolated(function: Callable[..., T], path: Path, *args: Any) -> T:
-    """Give `function(path, *args)`, with memory and time in proportion to the file. A GaitError passes through."""
-    size = path.stat().st_size
+def isolated(function: Callable[..., T], path: Path, *args: Any, more_bytes: int = 0) -> T:
+    """Give `function(path, *args)`, with memory and time in proportion to the file and `more_bytes`.
+
+    A GaitError passes through, and any other failure is a ParserError.
+    """
+    size = path.stat().st_size + more_bytes
     request = pickle.dumps((function, (path.absolute(), *args), _BASE_MEMORY_BYTES + _MEMORY_PER_FILE_BYTE * size))
     helper = _take_helper()
     assert helper.stdin

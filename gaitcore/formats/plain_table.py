@@ -108,7 +108,7 @@ def _channels_by_clock(
 ) -> dict[Column | None, list[Column]]:
     """A channel follows the time column to its left. Of time columns side by side, the finest is used."""
     groups: dict[Column | None, list[Column]] = {}
-    clock, follows_clock = max(clocks[:1], key=_fineness, default=None), False
+    clock, follows_clock = next(iter(clocks), None), False
     for column in table.columns:
         if column in clocks:
             clock = max(clock, column, key=_fineness) if clock and follows_clock else column
@@ -138,8 +138,7 @@ def _is_channel(table: Table, column: Column, mapping: Mapping, in_layout: bool)
     if not column.header and any(other.header for other in table.columns):
         if column is table.columns[0] and np.all(np.diff(column.values) == 1):
             return False  # row numbers, as pandas and R write them
-        if column is table.columns[-1] and column.count == len(table.rows) and column.stored_as_text:
-            table.notes.append(f"{column.name} has no header. Check that the headers stand above the right columns.")
+        table.notes.append(f"{column.name} has no header. Check that the headers stand above the right columns.")
     return in_layout or bool(column.count or column.words)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gaitcore.errors import FormatError, GaitError
-from gaitcore.formats import layout, plain_table
+from gaitcore.formats import accelerometer_log, c3d, layout, matlab, myo_capture, physionet, plain_table
 from gaitcore.formats.mapping import Mapping
 from gaitcore.formats.naming import unique_names
 from gaitcore.formats.request import Reader, Request, check_size
@@ -18,6 +18,11 @@ from gaitcore.recording import Limits, Recording
 # Discovery offers a file to each in turn, so the most general comes last.
 READERS: dict[str, Reader] = {
     "layout": layout.READER,
+    "matlab": matlab.READER,
+    "myo-capture": myo_capture.READER,
+    "wfdb": physionet.READER,
+    "c3d": c3d.READER,
+    "accelerometer-log": accelerometer_log.READER,
     "table": plain_table.READER,
 }
 

@@ -1,5 +1,6 @@
 """Tables as people save them: text, workbooks and Parquet, told apart by their content and not their name."""
 
+import csv
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -40,5 +41,8 @@ def read_table(root: Path, file: str, mapping: Mapping, limits: Limits, *, heade
 def read_rows(root: Path, file: str) -> list[list[Row]]:
     """The rows that are not blank, for each sheet of a small table of any content."""
     path = root / file
-    with naming_file(file):
-        return workbook.read_rows(path) if is_workbook(path) else [text.read_rows(path)]
+    try:
+        with naming_file(file):
+            return workbook.read_rows(path) if is_workbook(path) else [text.read_rows(path)]
+    except (OSError, csv.Error) as error:
+        raise FormatError("the file cannot be opened, or is damaged. Save or copy it again.", file) from error

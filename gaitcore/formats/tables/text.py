@@ -69,12 +69,9 @@ def _delimiter(lines: list[str], decimal: str | None, sample_lines: int = 30) ->
     if delimiter == ",":  # they may be decimal commas, between spaces or in a single column
         if all(re.search(r"\d +-?\d", line) and ", " not in line and ":" not in line for line in sample[-3:]):
             return _SPACES
+        headings = [line for line in filled if re.search("[a-df-z]", line, re.I)]
         is_single = all(re.fullmatch(r"\s*-?\d+(,\d+([eE][+-]?\d+)?)?\s*", line) for line in sample[1:])
-        if is_single and (
-            decimal == ","
-            or not any("," in line for line in filled if re.search("[a-df-z]", line, re.I))
-            and re.search("[a-z]", filled[0], re.I)
-        ):
+        if is_single and (decimal == "," or (headings and "," not in "".join(headings))):
             return _NONE
     return delimiter
 
@@ -112,7 +109,7 @@ def _add_body(builder: TableBuilder, file: TextIO, lines: list[str], delimiter: 
         count = block.count("\n") + (not block.endswith("\n"))
         if not _add_quickly(builder, block, delimiter, last_row + 1, count, cells_a_row, worded):
             rows = list(_rows([line + "\n" for line in block.split("\n")], delimiter, last_row + 1))
-            _check_short_rows(builder, rows, sample, is_cut=not block.endswith("\n"))
+            _check_short_rows(builder, rows, is_cut=not block.endswith("\n"))
             builder.add_rows(rows)
         if section:
             builder.notes.append(f"Only the first section was read; “{section[1]}” and what follows were left out.")
@@ -120,7 +117,7 @@ def _add_body(builder: TableBuilder, file: TextIO, lines: list[str], delimiter: 
         last_row, block = last_row + count, ""
 
 
-def _check_short_rows(builder: TableBuilder, rows: list[Row], sample: list[Any], *, is_cut: bool) -> None:
+def _check_short_rows(builder: TableBuilder, rows: list[Row], *, is_cut: bool) -> None:
     """Some programs leave out the blank cells that end a row, so a short row is only wrong at the file's end."""
     short = [row for row in rows if len(row.cells) < builder.width and builder.numbers.parse(row.cells[0]) is not None]
     if is_cut and short == rows[-1:] and short:

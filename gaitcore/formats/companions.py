@@ -1,0 +1,117 @@
+"""The files that describe a whole study, read once and then shared out to its trials."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from gaitcore.errors import FormatError
+from gaitcore.formats.filenames import companion_role, subject_code, trial_name
+from gaitcore.formats.manifest import Manifest, read_manifest
+from gaitcore.formats.records import Records, TrialKey, read_activations, read_events, subject_key
+from gaitcore.formats.restoring import apply_companions
+from gaitcore.formats.source import Source, Study
+from gaitcore.formats.subjects import SubjectDetails, read_subjects
+
+__all__ = ["Companions", "SubjectDetails", "apply_companions", "read_companions"]
+
+
+@dataclass
+class Companions:
+    """A companion concerns the trials in its own folder and below. `problems` is for the import's report."""
+
+    root: Path
+    sources: dict[TrialKey, Source]
+    subjects: dict[str, SubjectDetails] = field(default_factory=dict)
+    about: dict[str, Any] = field(default_factory=dict)
+    problems: list[FormatError] = field(default_factory=list)
+    _manifests: dict[str, Manifest] = field(default_factory=dict)
+    _records: dict[str, Records] = field(default_factory=dict)
+    _changed: set[str] = field(default_factory=set)
+
+    def for_trial(self, subject: str, mode: str, number: int | None) -> dict[str, Any]:
+        """What `apply_companions` needs for one trial, as JSON."""
+        if number is None:
+            return {}
+        key = subject, mode, number
+        given: dict[str, Any] = {}
+        for file, records in self._records.items():
+            if not self._concerns(file, key):
+                continue
+            role = companion_role(PurePosixPath(file))
+            fault = records.faults.get(None) or records.faults.get(key)
+            if key in records.rows and role in given:
+                fault = FormatError(
+                    f"{given[role]['file']} describes {subject} {mode}_{number:02} too. Remove one.", file
+                )
+            if fault:
+                return {"fault": [fault.cause, fault.file, fault.row, fault.column]}
+            if key in records.rows:
+                given[role] = {"file": file, "rows": records.rows[key]}
+        for file, manifest in self._manifests.items():
+            if key in manifest.trials and self._concerns(file, key):
+                given |= {"manifest": manifest.trials[key], "changed": self._changes(manifest, key)}
+        return given
+
+    def _concerns(self, file: str, key: TrialKey) -> bool:
+        source = self.sources.get(key)
+        return source is None or PurePosixPath(source.files[0]).is_relative_to(PurePosixPath(file).parent)
+
+    def _changes(self, manifest: Manifest, key: TrialKey) -> dict[str, str]:
+        """The part that each changed or missing file plays in a trial: data, label, events or activations."""
+        changes = {file: companion_role(PurePosixPath(file)) for file in self._changed & set(manifest.checksums)}
+        for file in self.sources[key].files if key in self.sources else ():
+            if manifest.is_changed(self.root, file):
+                name = trial_name(PurePosixPath(file))
+                changes[file] = "label" if name and name.is_label else "data"
+        return dict(sorted(changes.items()))
+
+    def _add(self, file: str, ids: "_Ids") -> None:
+        role = companion_role(PurePosixPath(file))
+        if role == "subjects":
+            subjects, problems = read_subjects(self.root, file, ids.resolve)
+            self.subjects, self.problems = subjects | self.subjects, self.problems + problems
+        elif role == "manifest":
+            self._add_manifest(file)
+        else:
+            read = read_events if role == "events" else read_activations
+            self._records[file] = records = read(self.root, file, ids.resolve)
+            self.problems += records.faults.values()
+
+    def _add_manifest(self, file: str) -> None:
+        try:
+            manifest = read_manifest(self.root, file)
+        except FormatError as fault:
+            self._records[file] = Records(faults={None: fault})
+            self.problems.append(fault)
+            return
+        if manifest:
+            self._manifests[file], self.about = manifest, self.about or manifest.about
+            tables = (str(PurePosixPath(file).with_name(name)) for name in ("Events.csv", "Activations.csv"))
+            self._changed |= {table for table in tables if manifest.is_changed(self.root, table)}
+
+
+class _Ids:
+    """Matches an id in a table to the subject that the study's file names give."""
+
+    def __init__(self, subjects: set[str]) -> None:
+        self._known = {subject: subject for subject in (*subjects, "")}
+        self._alike = defaultdict(list)
+        for subject in sorted(subjects):
+            self._alike[subject_key(subject)].append(subject)
+
+    def resolve(self, text: str) -> str:
+        if text not in self._known:
+            usual = subject_code(f"Sub{text}" if text.isdecimal() else text)
+            self._known[text] = next(iter(self._alike[subject_key(text)]), usual)
+        return self._known[text]
+
+
+def read_companions(root: Path, study: Study) -> Companions:
+    """Never raises: what is wrong is in `problems`, and fails the trials whose labels it may concern."""
+    sources = {(s.subject, s.mode, s.number): s for s in study.sources if s.number is not None}
+    companions = Companions(root, sources)
+    ids = _Ids({source.subject for source in study.sources})
+    for file in study.companions:
+        companions._add(file, ids)
+    return companions
