@@ -60,6 +60,8 @@ def fit_clock(times_s: Floats, nominal_hz: float | None = None) -> Clock:
     index = _steady_index(elapsed_s)
     if index is None:
         index = _jittered_index(elapsed_s, 1 / nominal_hz if nominal_hz else _usual_period(elapsed_s))
+        if not nominal_hz:  # the gaps found so far give a better period, and that gives better gaps
+            index = _jittered_index(elapsed_s, _fit_line(elapsed_s, index)[0])
     rate_hz = nominal_hz or _simplest_rate(elapsed_s, index)
     stray = elapsed_s * rate_hz - index
     offset = 0.0 if np.abs(stray).max() < 0.5 else float(np.median(stray))
@@ -91,7 +93,7 @@ def _usual_period(elapsed_s: Floats) -> float:
     lag = max(1, min(4 * _WINDOW, len(elapsed_s) // 4))
     spans_s = elapsed_s[lag:] - elapsed_s[:-lag]
     usual_s = np.median(spans_s)
-    near_s = spans_s[np.abs(spans_s - usual_s) <= 0.25 * usual_s]
+    near_s = spans_s[np.abs(spans_s - usual_s) <= 0.05 * usual_s]
     return float(near_s.mean() / lag if usual_s > 0 and len(near_s) else elapsed_s[-1] / (len(elapsed_s) - 1))
 
 

@@ -6,9 +6,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from gaitcore.errors import FormatError
-from gaitcore.formats.filenames import companion_role, subject_code, trial_name
+from gaitcore.formats.filenames import companion_role, trial_name
 from gaitcore.formats.manifest import Manifest, read_manifest
-from gaitcore.formats.records import Records, TrialKey, read_activations, read_events, subject_key
+from gaitcore.formats.records import Records, TrialKey, read_activations, read_events, usual_subject
 from gaitcore.formats.restoring import apply_companions
 from gaitcore.formats.source import Source, Study
 from gaitcore.formats.subjects import SubjectDetails, read_subjects
@@ -18,13 +18,14 @@ __all__ = ["Companions", "SubjectDetails", "apply_companions", "read_companions"
 
 @dataclass
 class Companions:
-    """A companion concerns the trials in its own folder and below. `problems` is for the import's report."""
+    """A companion concerns the trials in its own folder and below. `problems` and `notes` are for the report."""
 
     root: Path
     sources: dict[TrialKey, Source]
     subjects: dict[str, SubjectDetails] = field(default_factory=dict)
     about: dict[str, Any] = field(default_factory=dict)
     problems: list[FormatError] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     _manifests: dict[str, Manifest] = field(default_factory=dict)
     _records: dict[str, Records] = field(default_factory=dict)
     _changed: set[str] = field(default_factory=set)
@@ -77,6 +78,10 @@ class Companions:
             read = read_events if role == "events" else read_activations
             self._records[file] = records = read(self.root, file, ids.resolve)
             self.problems += records.faults.values()
+            if absent := [f"{key[0]} {key[1]}_{key[2]:02}" for key in records.rows if key not in self.sources]:
+                self.notes.append(
+                    f"{file} names trials that are not in this import: {len(absent)}, such as {absent[0]}."
+                )
 
     def _add_manifest(self, file: str) -> None:
         try:
@@ -98,12 +103,12 @@ class _Ids:
         self._known = {subject: subject for subject in (*subjects, "")}
         self._alike = defaultdict(list)
         for subject in sorted(subjects):
-            self._alike[subject_key(subject)].append(subject)
+            self._alike[usual_subject(subject).casefold()].append(subject)
 
     def resolve(self, text: str) -> str:
         if text not in self._known:
-            usual = subject_code(f"Sub{text}" if text.isdecimal() else text)
-            self._known[text] = next(iter(self._alike[subject_key(text)]), usual)
+            usual = usual_subject(text)
+            self._known[text] = next(iter(self._alike[usual.casefold()]), usual)
         return self._known[text]
 
 

@@ -22,7 +22,7 @@ from gaitcore.errors import GaitError
 
 T = TypeVar("T")
 
-_BASE_MEMORY_BYTES, _MEMORY_PER_FILE_BYTE = 1 << 30, 200
+_BASE_MEMORY_BYTES, _MEMORY_PER_FILE_BYTE = 2 << 30, 200
 _BASE_TIME_S, _TIME_PER_FILE_BYTE_S = 30.0, 5e-6
 _KEEP_AFTER_BYTES = 20 << 20  # after a larger file the helper ends, which gives its memory back
 

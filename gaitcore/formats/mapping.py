@@ -97,7 +97,8 @@ class Column:
             changes["unit"] = tidy_unit(self.unit)
         if self.scale is not None:
             changes["samples"] = channel.samples * self.scale
-        return replace(channel, **changes | {"kind": kind})
+        changes["kind"] = kind
+        return replace(channel, **changes)
 
 
 @dataclass(frozen=True)

@@ -81,9 +81,13 @@ def named_channel(header: str, samples: Floats, rate_hz: float, start_s: float =
     return Channel(header, samples, rate_hz, start_s=start_s, **describe(header, unit)._asdict())
 
 
+def has_layout_prefix(header: str) -> bool:
+    return bool(_PREFIXED.fullmatch(header))
+
+
 def layout_header(channel: Channel) -> str:
     """The Data header to export a channel under."""
-    if _PREFIXED.fullmatch(channel.name):
+    if has_layout_prefix(channel.name):
         return channel.name
     prefix = next(prefix for prefix, kinds in _PREFIXES.items() if channel.kind in kinds)
     header = f"{prefix}: {channel.name}"

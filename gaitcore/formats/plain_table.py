@@ -18,7 +18,7 @@ from gaitcore.formats.tables.table import Column, Table
 from gaitcore.formats.tables.times import Times, read_times
 from gaitcore.formats.timing import Timing, timed, untimed
 from gaitcore.recording import Recording
-from gaitcore.signals import Channel, Kind
+from gaitcore.signals import Channel, Floats, Kind
 
 _CALENDAR = re.compile(r"(?i)sampletimefine|utc_.*|date|year|month|day|hour|minute|second")
 _HUGADB_COUNTS_PER_DPS = 16.384
@@ -63,24 +63,23 @@ def read_sampled(request: Request, file: str, *, in_layout: bool = False) -> Sam
         }
         channels = [c for clock, columns in groups.items() for c in _channels(table, columns, timings[clock])]
     clock, timing = next(iter(timings.items()))
-    exact_s = timing.exact_times_s
-    if any(
-        exact_s is None or not np.array_equal(other.times_s, exact_s)
-        for other in timings.values()
-        if other is not timing
-    ):
-        exact_s = None
     notes = [*table.notes, *(each.note for each in times.values() if each.note)]
     notes += [note for each in timings.values() for note in each.notes()]
     keeps_header = clock and in_layout and times[clock].unit == "s" and not times[clock].is_absolute
     recording = Recording(
         tuple(_in_hugadb_units(channels) if table.find("gyro_rs_x") and table.find("act") else channels),
-        clock=exact_s,
+        clock=_shared_times(list(timings.values())),
         clock_jitter=max(each.clock.jitter for each in timings.values()),
         extras={"time_header": clock.name if clock and keeps_header else "Time"},
         notes=tuple(dict.fromkeys(notes)),
     )
     return Sampled(recording, timing, times[clock] if clock else None, origin)
+
+
+def _shared_times(timings: list[Timing]) -> Floats | None:
+    """The exact time column, if all channels have the same one."""
+    first, *others = (timing.exact_times_s for timing in timings)
+    return first if first is not None and all(o is not None and np.array_equal(o, first) for o in others) else None
 
 
 def _time_columns(table: Table, mapping: Mapping) -> list[Column]:

@@ -5,14 +5,15 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
 from gaitcore.errors import FormatError
 from gaitcore.formats.filenames import subject_code
-from gaitcore.formats.naming import header_key
 from gaitcore.formats.tables import read_rows
 from gaitcore.formats.tables.cells import Numbers, text_of
+from gaitcore.formats.tables.heading import is_units
 from gaitcore.gait.schemes import EVENT_TITLES
 
 TrialKey = tuple[str, str, int]
@@ -54,9 +55,10 @@ class _Record:
         return self.cells["subject"], name[1].upper(), int(name[2] or 1)
 
 
-def subject_key(text: str) -> str:
-    """What the spellings of one id share: 1, Sub1 and SUB01."""
-    return subject_code(f"Sub{text}" if text.isdecimal() else text).casefold()
+def usual_subject(text: str) -> str:
+    """Sub01 for the ids 1, 1.0, Sub1 and SUB01 in a table."""
+    number = re.fullmatch(r"([0-9]{1,6})([.,]0+)?", text)
+    return subject_code(f"Sub{number[1]}" if number else text)
 
 
 def read_events(root: Path, file: str, subject_of: Callable[[str], str]) -> Records:
@@ -108,14 +110,14 @@ def _read(
 
 def _records(root: Path, file: str, needed: tuple[str, ...]) -> Iterator[tuple[_Record, bool]]:
     rows = [row for sheet in read_rows(root, file)[:1] for row in sheet]
-    keyed = ([header_key(text_of(cell)) for cell in row.cells] for row in rows[:50])
+    keyed = ([re.sub(r"[\W_]+", "_", text_of(cell).lower()).strip("_") for cell in row.cells] for row in rows[:50])
     at, headers = next(((at, keys) for at, keys in enumerate(keyed) if set(needed) <= set(keys)), (0, []))
     if not headers:
         raise FormatError(
             f"the header must have the columns {', '.join(needed)}. Correct it, or remove the file.", file
         )
     numbers = Numbers(None, (cell for row in rows[at + 1 : at + 200] for cell in row.cells))
-    for row in rows[at + 1 :]:
+    for row in dropwhile(is_units, rows[at + 1 :]):
         cells = [*map(text_of, row.cells), *[""] * len(headers)]
         record = _Record(file, row.number, dict(zip(headers, cells, strict=False)), numbers)
         yield record, not cells[len(headers)]

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from gaitcore.errors import FormatError
 from gaitcore.formats.naming import unique_names
 from gaitcore.formats.tables import Row, read_rows
 from gaitcore.formats.tables.cells import Numbers, is_blank, text_of
+from gaitcore.formats.tables.heading import is_units
 from gaitcore.formats.units import split_unit
 
 _SPELLINGS = {
@@ -62,14 +64,14 @@ def read_subjects(
     fields = {_field_of(header): header for header in reversed(headers) if _field_of(header)}
     subjects: dict[str, SubjectDetails] = {}
     problems = []
-    for row in rows:
+    for row in dropwhile(is_units, rows):
         cells = {header: cell for header, cell in zip(headers, row.cells, strict=False) if not is_blank(cell)}
         code = subject_of(text_of(cells.pop(fields["id"], "")))
         if code in subjects:
             problems.append(FormatError(f"{code} is listed twice. The first row was used.", file, row.number))
         if not code or code in subjects:
             continue
-        details = {}
+        details: dict[str, Any] = {}
         for name, header in fields.items():
             try:
                 details |= {name: _detail(name, header, cells.pop(header))} if header in cells else {}

@@ -69,6 +69,9 @@ def untimed(table: Table, rate_hz: float | None, limits: Limits) -> Timing:
             "Give the rate (rate_hz) or the time column (time_column) in a mapping."
         )
     clock = Clock(float(rate_hz), 0.0, index)
+    if len(skips := np.flatnonzero(np.diff(table.rows) > 1)) and len(skips) < len(table.rows) - 1:
+        row = table.rows[skips[0]] + 1
+        table.notes.append(f"Blank rows were skipped, the first being row {row:,}. To mark a lost sample, write NaN.")
     check_gaps(clock, table.rows, limits)
     return Timing(clock, np.ones(len(table.rows), dtype=bool))
 

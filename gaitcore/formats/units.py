@@ -49,7 +49,7 @@ def split_unit(header: str) -> tuple[str, str]:
     """Part "EMG [uV]" or "time_ms" into the rest and the unit."""
     for match in (*_BRACKETED.finditer(header), _LAST_WORD.search(header)):
         if match and (unit := known_unit(match[1])):
-            is_bare_letter = match.re is _LAST_WORD and unit in ("m", "g", "N", "V", "min")  # LAT_G is a muscle
-            if not is_bare_letter or (unit == "g" and "acc" in header.lower()):
+            is_bare_letter = match.re is _LAST_WORD and unit in ("m", "g", "mg", "N", "V", "min")  # LAT_G, EMG_MG
+            if not is_bare_letter or (unit in ("g", "mg") and "acc" in header.lower()):
                 return (header[: match.start()] + header[match.end() :]).strip(), unit
     return header, ""

@@ -10,8 +10,8 @@ import numpy as np
 from gaitcore.signals import Floats
 
 CLOCK_TIME = re.compile(r"(?:(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[ T]+)?(\d+(?::\d\d){1,2}(?:[.,]\d+)?)\s*(.*)")
+MISSING = {"nan", "-nan", "na", "n/a", "#n/a", "#n/d", "#nv", "null", "none"}
 
-_MISSING = {"nan", "-nan", "na", "n/a", "#n/a", "#n/d", "#nv", "null", "none", "-", "--", "–", "—"}
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,\s'’])\d{3}(?:(?P=mark)\d{3})*(?P<decimals>(?!(?P=mark))[.,]\d+)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
@@ -59,7 +59,7 @@ class Numbers:
         if not isinstance(cell, str):
             return float(cell) if isinstance(cell, int | float) else None
         text = cell if _PLAIN.fullmatch(cell) else _bare(cell)
-        if not text or text.lower() in _MISSING:
+        if not text.strip("-–—") or text.lower() in MISSING:
             return math.nan
         if not _PLAIN.fullmatch(text):
             grouped = _GROUPED.fullmatch(text)

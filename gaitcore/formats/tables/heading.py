@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from gaitcore.errors import FormatError
-from gaitcore.formats.tables.cells import Row, is_blank, is_value, text_of
+from gaitcore.formats.naming import has_layout_prefix
+from gaitcore.formats.tables.cells import MISSING, Row, is_blank, is_value, text_of
 from gaitcore.formats.units import PER_SECOND, known_unit, split_unit
 
 MOST_HEAD_ROWS = 2000
@@ -35,6 +36,8 @@ def letters_of(header: str) -> str:
 
 
 def is_time_header(header: str) -> bool:
+    if has_layout_prefix(header):
+        return False
     rest, unit = split_unit(header)
     name = letters_of(re.sub(r"[\[(][hHmMsS:.f0]+[\])]", "", rest))
     if unit:
@@ -80,7 +83,7 @@ def find_heading(head: list[Row], header_row: int | None) -> Heading:
     captions = list(takewhile(_is_caption, below))
     return Heading(
         headers=_texts(header),
-        units=next((_texts(row) for row in captions if _is_units(row)), []),
+        units=next((_texts(row) for row in captions if is_units(row)), []),
         preamble=[_texts(row) for row in above if row.number < header.number],
         last_row=(captions or [header])[-1].number,
     )
@@ -120,18 +123,19 @@ def _best_header(above: list[Row], numeric: set[int]) -> Row | None:
         texts = [text for text in _texts(row) if text]
         is_timed = any(is_time_header(text) or is_counter_header(text) for text in texts)
         is_whole = covered(row) >= len(numeric) - 1
-        return not _is_units(row), is_whole, is_timed, sum(not is_value(text) for text in texts), row.number
+        return not is_units(row), is_whole, is_timed, sum(not is_value(text) for text in texts), row.number
 
     named = [row for row in above if not _holds_samples(row, numeric) and any(map(str.isalpha, "".join(_texts(row))))]
     wide = [row for row in named if 2 * covered(row) > len(numeric) or (len(numeric) == 2 and is_blank(row.cells[0]))]
+    wide = wide or [row for row in named[-1:] if covered(row) > 1 and not any(map(is_value, row.cells))]
     return max(wide, key=merit, default=None)
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     texts = [text for text in _texts(row) if text.strip("-")]
     units = sum(bool(known_unit(text)) or text[0] + text[-1] in ("[]", "()") for text in texts)
     return units > 0 and 2 * units >= len(texts) and not any(map(is_value, texts))
 
 
 def _is_caption(row: Row) -> bool:
-    return not any(map(is_value, row.cells))
+    return not any(is_value(cell) or text_of(cell).lower() in MISSING for cell in row.cells)

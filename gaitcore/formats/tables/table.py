@@ -148,9 +148,10 @@ def _drop_remarks(table: Table, stray_row: int) -> None:
     for column in table.columns:
         filled[np.searchsorted(rows, [row for row, text in column.words.items() if is_value(text)])] += 1
     keep = np.ones(len(rows), dtype=bool)
-    for at in np.flatnonzero(filled == 0):
+    last_filled = np.flatnonzero(filled).max(initial=-1)
+    for at in np.flatnonzero(filled == 0).tolist():
         said = [(column.words[rows[at]], column.header) for column in table.columns if rows[at] in column.words]
-        is_footer = (said or rows[at] >= stray_row > 0) and not filled[at:].any()
+        is_footer = (said or rows[at] >= stray_row > 0) and at > last_filled
         is_remark = said and (said[0][0].startswith(("#", "//", "%")) or all(text == header for text, header in said))
         keep[at] = not (is_footer or is_remark)
     for at in range(max(1, len(rows) - 3), len(rows)):

@@ -30,6 +30,9 @@ def read_table(path: Path, mapping: Mapping, limits: Limits, headers_only: bool)
         head = take_head(_rows(lines, delimiter))
         heading = find_heading(head, mapping.header_row)
         builder = TableBuilder(heading, head, mapping.decimal, limits)
+        if builder.width > len(heading.headers) and any(heading.headers):
+            cause = f"the header names {len(heading.headers)} columns, but the rows below have {builder.width}."
+            raise FormatError(f"{cause} Complete the header, or look for a decimal comma.", row=heading.last_row)
         if (
             file.encoding == FALLBACK
             and not mapping.encoding
@@ -40,7 +43,10 @@ def read_table(path: Path, mapping: Mapping, limits: Limits, headers_only: bool)
             )
         if not headers_only:
             _add_body(builder, file, lines, delimiter, head)
-    return builder.build()
+    table = builder.build()
+    for column in table.columns:
+        column.stored_as_text = True
+    return table
 
 
 def read_rows(path: Path) -> list[Row]:

@@ -75,7 +75,7 @@ def _likely_unit(stamps: Floats, column: Column, longest_step_s: float) -> tuple
 
 
 def _clock_seconds(table: Table, column: Column) -> Floats:
-    """Seconds since the first row's midnight. Only an ISO date is read: 01/02 is ambiguous, and midnight shows anyway."""
+    """Seconds since the first midnight. Only an ISO date is read: 01/02 is ambiguous, and midnight shows anyway."""
     seconds = np.full(len(table.rows), np.nan)
     first_day = None
     for at, (row, text) in zip(np.searchsorted(table.rows, list(column.words)), column.words.items(), strict=True):
