@@ -133,7 +133,7 @@ def _clipped(channel: Channel, survey: _Survey) -> str | None:
         inside, step = 0, span
         for block in _blocks(channel):
             distance = np.abs(block - limit)
-            inside += np.count_nonzero(distance < 0.02 * span)
+            inside += int(np.count_nonzero(distance < 0.02 * span))
             step = min(step, np.min(distance, where=distance > 0, initial=span))
         if on > CLIPPED_PILE * (inside - on) and step < span / 20 and _held_for(channel, limit) < on / 2:
             return f"sits at its limit of {limit:g} for {100 * on / survey.count:.2g} % of the trial. Widen its range."
@@ -167,7 +167,8 @@ def _hum(channel: Channel) -> str | None:
         if hz + 3 < len(power):
             line, around = power[hz - 1 : hz + 2], np.median(power[hz - 12 : hz + 13])
             if line.max() > needed * around and line.sum() > HUM_SHARE * power.sum():
-                return f"has {100 * line.sum() / power.sum():.0f} % of its power at {hz} Hz. Check the electrodes' contact."
+                share = line.sum() / power.sum()
+                return f"has {100 * share:.0f} % of its power at {hz} Hz. Check the electrodes' contact."
     return None
 
 
@@ -193,7 +194,7 @@ def _no_gait(channels: Sequence[Channel]) -> Iterator[Flag]:
     if not any(channel.kind == Kind.GYRO for channel in channels):
         return
     # These load SciPy, which pages that only show badges should not wait for.
-    from gaitcore.gait.segmentation.likeness import repeating_share
+    from gaitcore.gait.segmentation.likeness import repeats
     from gaitcore.gait.segmentation.sensors import sensors_by_side
     from gaitcore.gait.segmentation.shank import read_shank
 
@@ -211,7 +212,7 @@ def _no_gait(channels: Sequence[Channel]) -> Iterator[Flag]:
             yield Flag(
                 "units", name, f"{name} is listed in {stated}, but its swings do not have that size. Check the unit."
             )
-        irregular = len(shank.swings) >= 8 and repeating_share(shank.smooth, shank.swings) < 0.25
+        irregular = len(shank.swings) >= 12 and not repeats(shank.smooth, shank.swings, share=0.25)
         if irregular or (not shank.swings and shank.velocity.duration_s >= GAIT_S[0]):
             yield Flag("no-gait", name, f"{name} shows no regular gait. The sensor may be loose, or nobody walked.")
 

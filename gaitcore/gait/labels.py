@@ -61,6 +61,8 @@ class GaitLabels:
         for stretch in self.stretches:
             if not -math.inf < stretch.start_s < stretch.end_s < math.inf:
                 raise GaitError(f"The {stretch.kind} stretch at {stretch.start_s:.3f} s must end after it starts.")
+            if stretch.side not in SIDES:
+                raise GaitError(f"The stretch at {stretch.start_s:.3f} s needs a side of left, right or blank.")
         object.__setattr__(self, "events", tuple(sorted(self.events, key=lambda e: (e.time_s, e.side))))
         by_time = sorted(self.stretches, key=lambda s: (s.start_s, s.end_s, s.side, s.kind))
         object.__setattr__(self, "stretches", tuple(by_time))

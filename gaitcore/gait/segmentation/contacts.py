@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from enum import IntEnum
 from itertools import groupby, pairwise
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from gaitcore.gait.segmentation.bouts import Bout, bout_stretches, split_bouts
 from gaitcore.gait.segmentation.result import events_at
 from gaitcore.signals import Channel
 
+SHIFT_SWINGS = 3.0
 LONGEST_SWING_S = 2.0  # a foot that is off for longer has left the sensor, or its owner sits
 
 
@@ -57,6 +59,14 @@ def state_runs(states: Channel, debounce_s: float, shortest_swing_s: float) -> l
             elif run.duration_s < shortest_swing_s:
                 found[index] = run._replace(state=before.state)
     return merged(found)
+
+
+def without_weight_shifts(found: list[Run]) -> list[Run]:
+    """Someone who stands on the other leg barely loads a pressure sensor, for far longer than their swing takes."""
+    swings_s = [run.duration_s for run in found if run.state == Foot.SWING]
+    longest_s = SHIFT_SWINGS * median_low(swings_s) if len(swings_s) >= 3 else LONGEST_SWING_S
+    shifts = {run for run in found if run.state == Foot.SWING and run.duration_s > longest_s}
+    return merged([run._replace(state=Foot.FLAT) if run in shifts else run for run in found])
 
 
 def merged(found: Sequence[Run]) -> list[Run]:

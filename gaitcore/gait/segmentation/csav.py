@@ -104,7 +104,7 @@ def _first_stance(sweep: _Sweep, swing: Swing, bout: Bout, params: CsavParams) -
 
 
 def _shifted(time_s: float | None, lag_s: float, after_s: float | None, before_s: float | None) -> float | None:
-    """A corrected time. The regressions were fitted at ordinary paces, and may not carry an event past its neighbour."""
+    """A corrected time. The regressions come from ordinary paces, and may not carry an event past its neighbour."""
     if time_s is None or before_s is None:
         return time_s
     return time_s - lag_s if (time_s if after_s is None else after_s) <= time_s - lag_s < before_s else time_s

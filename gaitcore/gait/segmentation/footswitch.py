@@ -10,7 +10,7 @@ import numpy as np
 from gaitcore.gait.schemes import CONTACT, STANCE_SWING
 from gaitcore.gait.segmentation import switches
 from gaitcore.gait.segmentation.bouts import gap_param, pause_param
-from gaitcore.gait.segmentation.contacts import Foot, Run, contact_labels, state_runs
+from gaitcore.gait.segmentation.contacts import Foot, Run, contact_labels, state_runs, without_weight_shifts
 from gaitcore.gait.segmentation.plates import find_plates, plate_legs
 from gaitcore.gait.segmentation.result import Leg, Segmentation, combine
 from gaitcore.gait.segmentation.sensors import LOWEST_RATE_HZ, bridged, by_side, channel_named, gap_notes, no_sensor
@@ -137,18 +137,19 @@ def _read(sensors: list[Channel], params: FootswitchParams) -> _Reading | None:
 
 
 def _read_pair(heel: list[Channel], toe: list[Channel], params: FootswitchParams) -> _Reading:
+    binary = all(map(switches.is_binary, (*heel, *toe)))
+
     def read(contact: str) -> _Reading:
         on = (switches.pressed(part, heel[0], params.threshold_pct / 100, _SIGNS[contact]) for part in (heel, toe))
         found = {"sensor": "heel and toe", "contact": contact}
-        return _Reading([*heel, *toe], _runs(heel[0], switches.paired_states(*on), params), found)
+        runs = _runs(heel[0], switches.paired_states(*on), params)
+        return _Reading([*heel, *toe], runs if binary else without_weight_shifts(runs), found)
 
     reading = read("high" if params.contact == "auto" else params.contact)
     # Switches that pull low give the same cycle of states, but heel contact then seems to outlast push-off.
     inverted = _usual_s(reading, Foot.HEEL) > 1.3 * _usual_s(reading, Foot.PUSH_OFF) > 0
     inverted &= _usual_s(reading, Foot.FLAT) > _usual_s(reading, Foot.SWING)
-    if params.contact == "auto" and inverted and all(map(switches.is_binary, reading.sensors)):
-        return read("low")
-    return reading
+    return read("low") if params.contact == "auto" and binary and inverted else reading
 
 
 def _read_whole(sensors: list[Channel], params: FootswitchParams) -> _Reading:

@@ -4,6 +4,8 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from gaitcore.filters import edge_notes, lowpass
 from gaitcore.gait.labels import Event, Stretch
 from gaitcore.gait.schemes import Scheme
@@ -18,6 +20,8 @@ from gaitcore.gait.units import sensor_axes, usual_spelling
 from gaitcore.methods import param
 from gaitcore.signals import Channel, Kind
 
+STILL_S = 0.5
+STILL_PEAK = 0.02
 SIGNS = {"auto": 0, "positive": 1, "negative": -1}
 
 # Gives the events of one bout, in order, from the gapless signal around it and its swings.
@@ -84,7 +88,15 @@ def _bouts(signal: Channel, shank: Shank, pause_s: float) -> Iterator[tuple[Chan
         lobes = [replace(lobe, start=lobe.start - first, stop=lobe.stop - first) for lobe in inside]
         swings = locate(piece, shank.smooth.samples[first : first + len(piece)], lobes)
         for bout in split_bouts([swing.span for swing in swings], (piece.start_s, piece.end_s), pause_s):
-            yield piece, swings[bout.swings.start : bout.swings.stop], bout
+            own = swings[bout.swings.start : bout.swings.stop]
+            starts_here = bout.starts or _is_still(piece, piece.start_s, own[0].peak)
+            stops_here = bout.stops or _is_still(piece, piece.end_s - STILL_S, own[-1].peak)
+            yield piece, own, replace(bout, starts=starts_here, stops=stops_here)
+
+
+def _is_still(piece: Channel, start_s: float, peak: float) -> bool:
+    """Standing at a recording's edge may be too brief to count as a pause, but no stance is this still."""
+    return bool(np.abs(piece.between(start_s, start_s + STILL_S).samples).mean() < STILL_PEAK * peak)
 
 
 def _notes(source: Channel, shank: Shank, axis_count: int, params: GyroscopeParams) -> Iterator[str]:
@@ -93,7 +105,8 @@ def _notes(source: Channel, shank: Shank, axis_count: int, params: GyroscopePara
     if params.channel and (source.kind != Kind.GYRO or source.place not in ("shank", "")):
         yield f"{source.name} is not listed as a shank gyroscope, which this method is made for."
     if not shank.swings:
-        yield f"{source.name} shows no walking."
+        advice = f" If it should, check that its unit is {shank.unit}." if shank.unit else ""
+        yield f"{source.name} shows no walking.{advice}"
     elif not shank.unit:
         yield f"{source.name} is in neither °/s nor rad/s. Events do not depend on that, but no velocity is given."
     elif params.unit == "auto" and usual_spelling(source.unit) not in ("", shank.unit):

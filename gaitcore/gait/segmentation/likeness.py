@@ -5,28 +5,39 @@ from itertools import pairwise
 import numpy as np
 
 from gaitcore.gait.segmentation.swings import PUSH_OFF_DEPTH, Lobe, push_off_depth
-from gaitcore.signals import Channel
+from gaitcore.signals import Channel, Floats
 
 STRIDE_S = (0.55, 5.0)
 POINTS = 40
 ALIKE = 0.85
-SHORT_CLIP_S = 5.0
+BRISK_SWING_S = 0.45
 
 
-def looks_like_walking(velocity: Channel, smooth: Channel, swings: list[Lobe]) -> bool:
-    if not swings:
-        return False
-    return repeating_share(smooth, swings) >= 0.4 or _is_clean_clip(velocity, smooth, swings)
-
-
-def repeating_share(smooth: Channel, swings: list[Lobe]) -> float:
-    """The share of successive strides that have the same length and shape."""
+def repeats(smooth: Channel, swings: list[Lobe], share: float = 0.4) -> bool:
+    """Whether enough of the successive strides have the same length and shape for chance to be ruled out."""
     strides = [smooth.samples[a.stop : b.stop] for a, b in pairwise(swings)]
-    alike = [_alike(first, second, smooth.rate_hz) for first, second in pairwise(strides)]
-    return float(np.mean(alike)) if alike else 0.0
+    whole = [stride for stride in strides if np.isfinite(stride).all()]
+    alike = [_alike(first, second, smooth.rate_hz) for first, second in pairwise(whole)]
+    return sum(alike) >= max(share * len(alike), 3)
 
 
-def _alike(first: np.ndarray, second: np.ndarray, rate_hz: float) -> bool:
+def is_clean(velocity: Channel, smooth: Channel, swings: list[Lobe]) -> bool:
+    """Swings too few or too uneven to repeat must be well formed, and be nearly all the forward motion there is."""
+    whole = [swing for swing in swings if not swing.cut]
+    rests_s = [(b.start - a.stop) / smooth.rate_hz for a, b in pairwise(swings)]
+    if not whole or not 0.3 <= min(rests_s or [smooth.duration_s]) <= STRIDE_S[1]:
+        return False
+    forward = np.maximum(np.nan_to_num(smooth.samples), 0) ** 2
+    swung = sum(forward[swing.start : swing.stop].sum() for swing in swings)
+    formed = [swing for swing in whole if _is_well_formed(velocity, smooth, swing)]
+    return bool(
+        swung > 0.92 * forward.sum()
+        and len(formed) > len(whole) / 2
+        and max(swing.peak for swing in formed) > 0.55 * np.nanmax(np.abs(smooth.samples))
+    )
+
+
+def _alike(first: Floats, second: Floats, rate_hz: float) -> bool:
     shorter, longer = sorted((len(first), len(second)))
     if shorter < STRIDE_S[0] * rate_hz or longer > min(STRIDE_S[1] * rate_hz, 1.35 * shorter):
         return False
@@ -34,22 +45,15 @@ def _alike(first: np.ndarray, second: np.ndarray, rate_hz: float) -> bool:
     return bool(2 * (a @ b) > ALIKE * (a @ a + b @ b))
 
 
-def _is_clean_clip(velocity: Channel, smooth: Channel, swings: list[Lobe]) -> bool:
-    """Too few strides to repeat must each be beyond doubt: smooth, after a push-off, and the only forward motion."""
-    whole = [swing for swing in swings if not swing.cut]
-    if not whole or (len(swings) == 1 and smooth.duration_s > SHORT_CLIP_S):
-        return False
-    forward = np.nansum(np.maximum(smooth.samples, 0) ** 2)
-    swung = sum((smooth.samples[swing.start : swing.stop] ** 2).sum() for swing in swings)
-    rough = np.nansum((velocity.samples - smooth.samples) ** 2) / np.nansum(smooth.samples**2)
-    peaks = [swing.peak for swing in whole]
-    rests_s = [(b.start - a.stop) / smooth.rate_hz for a, b in pairwise(swings)]
+def _is_well_formed(velocity: Channel, smooth: Channel, swing: Lobe) -> bool:
+    """One full arch after a push-off. A slow swing has less impact to shake it, and a gentler push-off."""
+    arch, raw = (each.samples[swing.start : swing.stop] for each in (smooth, velocity))
+    width_s = swing.width / smooth.rate_hz
+    most_ripple, deepest = (0.1, 1.2) if width_s <= BRISK_SWING_S else (0.045, 0.65)
     return bool(
-        swung > 0.93 * forward
-        and rough < 0.12
-        and min(peaks) > 0.3 * max(peaks)
-        and all(0.2 <= swing.width / smooth.rate_hz <= 1.0 for swing in whole)
-        and all(push_off_depth(smooth, swing) >= PUSH_OFF_DEPTH for swing in whole)
-        and all(rest_s >= 0.35 for rest_s in rests_s)
-        and min(rests_s, default=0) <= STRIDE_S[1] / 2
+        0.18 <= width_s <= 1.2
+        and swing.area > 0.5 * swing.peak * width_s
+        and np.abs(np.diff(arch)).sum() < 2.3 * swing.peak
+        and np.abs(raw - arch).mean() < most_ripple * swing.peak
+        and PUSH_OFF_DEPTH <= push_off_depth(smooth, swing) <= deepest
     )

@@ -7,15 +7,14 @@ import numpy as np
 from scipy import ndimage
 
 from gaitcore.filters import bandpass, lowpass, piecewise
-from gaitcore.gait.segmentation.likeness import looks_like_walking
+from gaitcore.gait.segmentation.likeness import is_clean, repeats
 from gaitcore.gait.segmentation.sensors import bridged, is_live
 from gaitcore.gait.segmentation.swings import SMOOTH_HZ, Lobe, find_swings, usual_size
 from gaitcore.gait.units import DPS_PER_UNIT, usual_spelling
 from gaitcore.signals import Channel, Floats
 
-STRIDE_BAND_HZ = (0.4, 3.0)
+STRIDE_BAND_HZ = (0.25, 3.0)
 SPIKE_S = 0.025
-PUSH_OFF_TO_PEAK_S = 0.25
 SWING_ANGLE_DEG = (12.0, 130.0)
 LEAST_PEAK_DPS = 35.0
 
@@ -44,8 +43,10 @@ def read_shank(axes: Sequence[Channel], sign: int = 0, unit: str = "", gap_s: fl
     swings = find_swings(smooth)
     stated = unit or usual_spelling(velocity.unit)
     fitting = _fitting_unit(swings)
-    # Swings of a leg's size need no further proof. Without a unit, only their shape tells them from sway.
-    if not (fitting and fitting == stated) and not looks_like_walking(velocity, smooth, swings):
+    # Swings of a leg's size need no further proof. Without a unit, only their shape tells them from sway;
+    # and to overrule a stated unit, they must repeat.
+    sized = bool(fitting) and fitting == stated
+    if not (sized or repeats(smooth, swings) or (not stated and is_clean(velocity, smooth, swings))):
         return Shank(velocity, smooth, sign, stated, [])
     may_guess = bool(stated) or not velocity.unit
     return Shank(velocity, smooth, sign, unit or (fitting if may_guess else ""), swings)
@@ -77,17 +78,25 @@ def _offset(smooth: Channel) -> float:
 
 
 def _swing_sign(smooth: Channel) -> int:
-    """Swing is faster than stance, and follows push-off at once. Upstairs, only the second holds."""
-    lag = round(PUSH_OFF_TO_PEAK_S * smooth.rate_hz)
+    """Swing is faster than stance, follows push-off at once, and takes less time. No one cue holds everywhere."""
+    lag = _push_off_to_peak(smooth)
     rise = smooth.samples[lag:] - smooth.samples[:-lag]
-    return 1 if _lopsidedness(smooth.samples) + _lopsidedness(rise) >= 0 else -1
+    moving = smooth.samples[np.abs(smooth.samples) > 0.1 * np.nanmax(np.abs(smooth.samples))]
+    return 1 if _lopsidedness(smooth.samples) + _lopsidedness(rise) - _lopsidedness(np.sign(moving)) >= 0 else -1
+
+
+def _push_off_to_peak(smooth: Channel) -> int:
+    """In samples, at this walker's pace: a little more than the signal takes to lose its likeness to itself."""
+    values, step = np.nan_to_num(smooth.samples), max(round(0.02 * smooth.rate_hz), 1)
+    lags = range(step, round(0.8 * smooth.rate_hz), step)
+    return round(1.3 * next((lag for lag in lags if values[lag::step] @ values[:-lag:step] <= 0), lags[-1]))
 
 
 def _lopsidedness(values: Floats) -> float:
-    """From -1 to 1: how much more of the power is in positive values than in negative."""
-    finite = values[np.isfinite(values)]
-    power = finite @ finite
-    return float(finite @ np.abs(finite) / power) if power else 0.0
+    """From -1 to 1: how far the large positive values outweigh the large negative ones."""
+    cubes = np.nan_to_num(values * values * values)
+    total = np.abs(cubes).sum()
+    return float(cubes.sum() / total) if total else 0.0
 
 
 def _fitting_unit(swings: list[Lobe]) -> str:

@@ -11,7 +11,7 @@ SMOOTH_HZ = 6.0
 SWING_S = (0.12, 2.0)
 PEAK_RANGE = (0.2, 4.0)  # of the usual swing's peak
 LEAST_AREA = 0.12  # of the usual swing's area
-CLEAR_PEAK = 0.5  # of the usual peak; a weaker lobe must follow a push-off
+CLEAR_PEAK = (0.5, 1.6)  # of the usual peak; a weaker or stronger lobe must follow a push-off
 PUSH_OFF_S = 0.5
 PUSH_OFF_DEPTH = 0.15  # of the lobe's own peak
 RETURN_AREA = 0.3  # of a swing's angle, which the shank must turn back before it can swing again
@@ -44,7 +44,7 @@ def find_swings(smooth: Channel) -> list[Lobe]:
         for lobe in lobes
         if PEAK_RANGE[0] * peak <= lobe.peak <= PEAK_RANGE[1] * peak
         and (lobe.cut or lobe.area >= LEAST_AREA * area)
-        and (lobe.peak >= CLEAR_PEAK * peak or push_off_depth(smooth, lobe) >= PUSH_OFF_DEPTH)
+        and (CLEAR_PEAK[0] <= lobe.peak / peak <= CLEAR_PEAK[1] or push_off_depth(smooth, lobe) >= PUSH_OFF_DEPTH)
     ]
     return _without_humps(smooth, sized)
 
@@ -58,7 +58,8 @@ def usual_size(lobes: list[Lobe]) -> tuple[float, float]:
 
 def push_off_depth(smooth: Channel, lobe: Lobe) -> float:
     """How fast the shank turns backward just before a lobe, as a share of the lobe's peak."""
-    before = smooth.samples[max(lobe.start - round(PUSH_OFF_S * smooth.rate_hz), 0) : lobe.start]
+    reach = max(round(PUSH_OFF_S * smooth.rate_hz), lobe.width)
+    before = smooth.samples[max(lobe.start - reach, 0) : lobe.start]
     return float(-np.fmin.reduce(before, initial=0.0) / lobe.peak)
 
 

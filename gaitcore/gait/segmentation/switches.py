@@ -47,10 +47,17 @@ def responds(channel: Channel) -> bool:
     if len(view) <= lag or (span := np.ptp(view.samples)) <= LEAST_RANGE * np.abs(view.samples).max():
         return False
     has_edges = np.abs(view.samples[lag:] - view.samples[:-lag]).max() > 0.4 * span
-    journeys = np.abs(np.diff(view.samples)).sum() / span / view.duration_s
+    journeys_per_s = np.abs(np.diff(view.samples)).sum() / span / view.duration_s
     near = max(round(0.03 * view.rate_hz), 1)
     is_noise = np.std(view.samples[near:] - view.samples[:-near]) > 1.05 * np.std(view.samples)
-    return bool(has_edges and journeys < 15 and not is_noise)
+    return bool(has_edges and journeys_per_s < 15 and not is_noise and _unloads(view, span))
+
+
+def _unloads(view: Channel, span: float) -> bool:
+    """Swaying only varies a load. Walking takes it off, or, where an offset hides that, repeats one change."""
+    if span > 0.6 * np.abs(view.samples).max() or is_binary(view):
+        return True
+    return len(find_peaks(view.samples, prominence=0.7 * span, distance=max(0.5 * view.rate_hz, 1))[0]) >= 3
 
 
 def is_binary(channel: Channel) -> bool:

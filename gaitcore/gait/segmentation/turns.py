@@ -40,7 +40,9 @@ def weak_strides(events: list[Event], swings: list[Swing]) -> list[Stretch]:
     peaks = [swing.peak for swing in swings]
     stretches = []
     for index, swing in enumerate(swings[1:-1], 1):
-        usual = min(median(peaks[max(index - NEIGHBOURS, 0) : index]), median(peaks[index + 1 :][:NEIGHBOURS]))
+        usual = min(
+            median(peaks[max(index - NEIGHBOURS, 0) : index]), median(peaks[index + 1 : index + 1 + NEIGHBOURS])
+        )
         if swing.peak < WEAK_PEAK * usual and (stride := ending.get(round(swing.minimum_after_s or 0, 6))):
             stretches += unsteady(*stride, "short step")
     return stretches

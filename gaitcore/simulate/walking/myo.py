@@ -36,7 +36,7 @@ def simulate_myo(walker: Walker, mode: str, seed: int, duration_s: float = 40.0)
     times_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
     steps = plan_walk(walker, rng, duration_s, PACES[mode])
     sagittal = shank.sagittal_dps(walker, mode, steps, times_s, rng)
-    twist, roll = shank.other_axes_dps(steps, times_s)
+    twist, roll = shank.other_axes_dps(walker, steps, times_s)
     ringing = shank.heel_strikes(walker, steps, times_s) * (45 if mode == "WAK" else 10)
     gyro = [twist + ringing / 2, -(sagittal + ringing), roll + np.sin(walker.band_turn) * sagittal]
     acceleration = shank.acceleration_g(walker, steps, sagittal, times_s)

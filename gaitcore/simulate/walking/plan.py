@@ -32,15 +32,17 @@ class Step:
         return self.toe_off_s + (self.end_s - self.toe_off_s) * (cycle - TOE_OFF) / (1 - TOE_OFF)
 
 
-def plan_walk(walker: Walker, rng: np.random.Generator, duration_s: float, pace: float = 1.0) -> list[Step]:
-    """Stand, walk to and fro with a turn at each end, and stand again."""
+def plan_walk(
+    walker: Walker, rng: np.random.Generator, duration_s: float, pace: float = 1.0, *, turns: bool = True
+) -> list[Step]:
+    """Stand, walk to and fro with a turn at each end (or round a wide loop), and stand again."""
     length = int(rng.integers(9, 13))
     stride_s = walker.stride_s * pace * rng.normal(1, 0.02)
     time_s = min(rng.uniform(1.5, 2.5), duration_s / 5) + 0.2 * stride_s
     steps: list[Step] = []
     while time_s + 1.2 * stride_s < duration_s - max(LEAST_STANDING_S, 1.3 * stride_s):
         lap, position = divmod(len(steps), length + TURN_STRIDES)
-        turning = position >= length
+        turning = turns and position >= length
         lasts_s = stride_s * rng.normal(1.08 if turning else 1, walker.variability)
         stance_s = lasts_s * rng.normal(walker.stance_share + 0.02 * turning, 0.006)
         vigour = rng.normal(0.7 if turning else 1, 0.03)

@@ -11,6 +11,7 @@ from gaitcore.simulate.walking.walker import Walker
 
 Knots = tuple[tuple[float, float], ...]
 
+MID_STANCE = 0.38
 MID_SWING = 0.83
 # Sagittal velocity as (place on the cycle, share of the walker's peak). Each ends in the dip at contact.
 _LEVEL: Knots = (
@@ -41,10 +42,12 @@ def sagittal_dps(walker: Walker, mode: str, steps: Sequence[Step], times_s: Floa
     if not steps:
         return np.zeros(len(times_s))
     knots = [(steps[0].time_at(0.2), 0.0)]
-    for index, step in enumerate(steps):
-        shape = SHAPES[mode][0 if step.outward else 1]
-        size = walker.swing_dps * step.vigour
-        knots += [(step.time_at(at), size * share * rng.normal(1, 0.03)) for at, share in shape if index or at > 0.4]
+    for before, step in zip([None, *steps], steps, strict=False):
+        # Early stance carries on from the swing before it, so that a contact is a dip even where the terrain changes.
+        for source, (low, high) in ((before, (0, MID_STANCE)), (step, (MID_STANCE, 1))):
+            if source is not None:
+                shape, size = SHAPES[mode][0 if source.outward else 1], walker.swing_dps * step.vigour
+                knots += [(step.time_at(at), size * v * rng.normal(1, 0.03)) for at, v in shape if low < at <= high]
     knots += [(steps[-1].end_s + 0.15, -0.08 * walker.swing_dps), (steps[-1].end_s + 0.5, 0.0)]
     at_s, values = np.transpose(knots)
     return PchipInterpolator(at_s, values)(np.clip(times_s, at_s[0], at_s[-1]))
@@ -60,16 +63,16 @@ def heel_strikes(walker: Walker, steps: Sequence[Step], times_s: Floats) -> Floa
     return walker.impact * ringing
 
 
-def other_axes_dps(steps: Sequence[Step], times_s: Floats) -> tuple[Floats, Floats]:
+def other_axes_dps(walker: Walker, steps: Sequence[Step], times_s: Floats) -> tuple[Floats, Floats]:
     """The velocity about the shank's length, which carries the turns, and about the forward axis."""
-    angle, effort = 2 * np.pi * cycle_at(steps, times_s), effort_at(steps, times_s)
-    twist = effort * (45 * np.sin(2 * angle + 0.6) + 25 * np.sin(3 * angle))
+    angle, size = 2 * np.pi * cycle_at(steps, times_s), walker.swing_dps * effort_at(steps, times_s)
+    twist = size * (0.13 * np.sin(2 * angle + 0.6) + 0.07 * np.sin(3 * angle))
     for step in (step for step in steps if step.turning):
         start_s = step.time_at(0.45)
         first, stop = np.searchsorted(times_s, (start_s, step.end_s))
         lasts_s = step.end_s - start_s
         twist[first:stop] += 180 / lasts_s * np.sin(np.pi * (times_s[first:stop] - start_s) / lasts_s) ** 2
-    return twist, effort * (28 * np.sin(angle + 2) + 15 * np.sin(3 * angle + 1))
+    return twist, size * (0.08 * np.sin(angle + 2) + 0.04 * np.sin(3 * angle + 1))
 
 
 def acceleration_g(walker: Walker, steps: Sequence[Step], velocity_dps: Floats, times_s: Floats) -> list[Floats]:

@@ -27,13 +27,12 @@ def simulate_footswitch(walker: Walker, seed: int, duration_s: float = 20.0) -> 
     """A level walk of both legs, with its true labels."""
     rng = np.random.default_rng(seed)
     times_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
-    leading = plan_walk(walker, rng, duration_s - walker.stride_s / 2)
+    leading = plan_walk(walker, rng, duration_s - walker.stride_s / 2, turns=False)
     channels: list[Channel] = []
     events: list[Event] = []
     stretches: list[Stretch] = []
     for side in ("left", "right"):
         steps = leading if side == walker.side else _following(leading, rng)
-        steps = [replace(step, turning=False) for step in steps]  # a foot switch walks round a wide loop
         channels.append(
             Channel(
                 f"Switch: {side} foot",
