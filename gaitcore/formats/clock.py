@@ -128,6 +128,6 @@ def _fit_line(elapsed_s: Floats, index: Indices) -> tuple[float, Floats]:
 def _simplest_rate(elapsed_s: Floats, index: Indices) -> float:
     """The rate with the fewest digits that fits as well as the best: 1500, and not 1500.0002."""
     period_s, residual_s = _fit_line(elapsed_s, index)
-    leeway_s = (0.5 * residual_s.std() + 1e-13 * elapsed_s[-1]) / index.std()
+    leeway_s = (0.5 * residual_s.std() + 1e-10 * elapsed_s[-1]) / index.std()
     rates_hz = (float(f"{1 / period_s:.{digits}g}") for digits in range(2, 13))
     return next((rate_hz for rate_hz in rates_hz if abs(1 / rate_hz - period_s) <= leeway_s), 1 / period_s)

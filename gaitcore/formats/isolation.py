@@ -6,6 +6,7 @@ Celery worker may not use multiprocessing, and a threaded web server should not 
 """
 
 import atexit
+import gc
 import os
 import pickle
 import subprocess
@@ -95,10 +96,12 @@ def serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints must not land among the answers
     warnings.simplefilter("ignore")
+    gc.disable()  # it would scan a sheet's rows again and again as they are made, so it runs between requests
     with suppress(EOFError):
         while True:
             pickle.dump(_answer(*pickle.load(sys.stdin.buffer)), answers, pickle.HIGHEST_PROTOCOL)
             answers.flush()
+            gc.collect(0)
 
 
 def _answer(function: Callable[..., Any], args: tuple[Any, ...], memory_bytes: int) -> tuple[Any, Exception | None]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -9,8 +10,9 @@ from gaitcore.errors import FormatError
 from gaitcore.formats.filenames import guess_trial, suffix_of
 from gaitcore.formats.isolation import isolated
 from gaitcore.formats.naming import named_channel
-from gaitcore.formats.request import Reader, Request, check_size, peek
+from gaitcore.formats.request import Reader, Request, check_size
 from gaitcore.formats.source import Source
+from gaitcore.formats.tables.decoding import open_text
 from gaitcore.recording import Limits, Recording
 
 _BYTES_A_SAMPLE = {
@@ -36,7 +38,10 @@ def find(root: Path, paths: list[PurePosixPath]) -> Iterator[Source]:
 
 
 def _header_text(path: Path) -> str:
-    return peek(path, 1 << 20).decode("utf-8-sig", errors="replace").replace("\r", "")
+    """Blank if the file is no text: reading the record will then fail."""
+    with suppress(FormatError, OSError), open_text(path) as file:
+        return "".join(f"{line.strip()}\n" for line in file.readlines(1 << 20))
+    return ""
 
 
 def read(request: Request) -> list[Recording]:

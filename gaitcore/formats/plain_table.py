@@ -65,7 +65,8 @@ def read_sampled(request: Request, file: str, *, in_layout: bool = False) -> Sam
     clock, timing = next(iter(timings.items()))
     notes = [*table.notes, *(each.note for each in times.values() if each.note)]
     notes += [note for each in timings.values() for note in each.notes()]
-    keeps_header = clock and in_layout and times[clock].unit == "s" and not times[clock].is_absolute
+    is_seconds = clock and times[clock].unit == "s" and not times[clock].is_absolute
+    keeps_header = clock and in_layout and is_seconds and is_time_header(clock.name)
     recording = Recording(
         tuple(_in_hugadb_units(channels) if table.find("gyro_rs_x") and table.find("act") else channels),
         clock=_shared_times(list(timings.values())),

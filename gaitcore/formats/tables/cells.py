@@ -2,7 +2,9 @@
 
 import math
 import re
+import struct
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +39,8 @@ def is_blank(cell: Any) -> bool:
 def is_value(cell: Any) -> bool:
     """Whether a cell belongs among samples: a number with either decimal mark, a time, or NaN."""
     if not isinstance(cell, str):
+        return True
+    if _PLAIN.fullmatch(cell):
         return True
     text = _bare(cell)
     if clock := CLOCK_TIME.fullmatch(text):
@@ -74,8 +78,8 @@ class Numbers:
 
     def parse_column(self, cells: Sequence[Any]) -> tuple[Floats, dict[int, str]]:
         """The values, and by position the words of the cells that hold no number."""
-        if set(map(type, cells)) <= {float, int}:
-            return np.array(cells, dtype=np.float64), {}
+        with suppress(struct.error):  # several times as fast as np.array, and refuses text
+            return np.frombuffer(struct.pack(f"{len(cells)}d", *cells)), {}
         parsed = {cell: self.parse(cell) for cell in dict.fromkeys(cells)}
         values = np.array([parsed[cell] for cell in cells], dtype=np.float64)
         if None not in parsed.values():

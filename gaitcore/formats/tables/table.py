@@ -1,5 +1,6 @@
 """A table of samples, and gathering one from rows or from columns."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -73,17 +74,17 @@ class TableBuilder:
         check_size(limits, channels=(self.width - 16) // 2)  # each may have a time column; the exact check is later
         self.notes: list[str] = []
         self._rows: list[NDArray[np.int64]] = [np.empty(0, dtype=np.int64)]
-        self._blocks: list[list[Floats]] = [[np.empty(0)] for _ in range(self.width)]
+        self._values = [array("d") for _ in range(self.width)]  # these grow in place, so a big file is held once
         self._words: dict[int, dict[int, str]] = defaultdict(dict)
         self._text_columns: set[int] = set()
         self._length = 0
         self._stray_row = 0
 
-    def add_rows(self, rows: Sequence[Row]) -> None:
+    def add_rows(self, rows: Sequence[tuple[int, Sequence[Any]]]) -> None:
         """Add rows that are not blank."""
-        fitted = [row.cells if len(row.cells) == self.width else self._fit(row) for row in rows]
+        fitted = [cells if len(cells) == self.width else self._fit(Row(number, cells)) for number, cells in rows]
         if fitted:
-            self.add_columns(np.array([row.number for row in rows]), list(zip(*fitted, strict=True)))
+            self.add_columns(np.array([number for number, _ in rows]), list(zip(*fitted, strict=True)))
 
     def add_columns(self, rows: NDArray[np.int64], columns: Sequence[Floats | Sequence[Any]]) -> None:
         self._length += len(rows)
@@ -91,10 +92,10 @@ class TableBuilder:
         self._rows.append(rows)
         for at, cells in enumerate(columns):
             if isinstance(cells, np.ndarray):
-                self._blocks[at].append(cells)
+                self._values[at].frombytes(cells.tobytes())
                 continue
             values, words = self.numbers.parse_column(cells)
-            self._blocks[at].append(values)
+            self._values[at].frombytes(values.tobytes())
             self._words[at] |= {int(rows[position]): text for position, text in words.items()}
             if isinstance(cells[int(np.argmax(~np.isnan(values)))], str):
                 self._text_columns.add(at)
@@ -114,9 +115,7 @@ class TableBuilder:
         )
         names = unique_names([header or f"Column {at}" for at, header in enumerate(headers, 1)])
         columns = []
-        for at, blocks in enumerate(self._blocks):
-            values = np.concatenate(blocks)
-            blocks.clear()
+        for at, values in enumerate(map(np.asarray, self._values)):
             columns.append(Column(names[at], headers[at], units[at], values, self._words[at], at in self._text_columns))
         table = Table(columns, np.concatenate(self._rows), self.heading.preamble, self.notes)
         if self._stray_row:

@@ -2,10 +2,10 @@
 
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,7 +19,8 @@ from gaitcore.formats.tables.table import Table, TableBuilder
 from gaitcore.recording import Limits
 
 T = TypeVar("T")
-Sheets = dict[str, Callable[[], Iterator[Row]]]
+Rows = Iterator[tuple[int, Sequence[Any]]]  # plain tuples, since making a Row of each is slow
+Sheets = dict[str, Callable[[], Rows]]
 
 ZIP_MAGIC, OLE_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -53,11 +54,11 @@ def _dense_sheets(path: Path) -> Sheets:
     except PasswordError:
         raise FormatError("the workbook is protected by a password. Save it without one.") from None
 
-    def rows(name: str) -> Iterator[Row]:
+    def rows(name: str) -> Rows:
         sheet = book.get_sheet_by_name(name)
         for number, cells in enumerate(sheet.iter_rows() if sheet.start else (), 1):
             if type(cells[0]) is float or (cells.count("") < len(cells) and not all(map(is_blank, cells))):
-                yield Row(number, cells)
+                yield number, cells
 
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
@@ -87,29 +88,29 @@ def _streamed_sheets(path: Path) -> Sheets:
 
     book = load_workbook(BytesIO(path.read_bytes()), read_only=True, data_only=True)
 
-    def rows(sheet: Any) -> Iterator[Row]:
+    def rows(sheet: Any) -> Rows:
         sheet.reset_dimensions()
         for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
             cells = ["" if value is None else value for value in values]
             if not all(map(is_blank, cells)):
-                yield Row(number, cells)
+                yield number, cells
 
     sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     return {sheet.title: partial(rows, sheet) for sheet in sheets}
 
 
 def _all_rows(path: Path, open_sheets: Callable[[Path], Sheets]) -> list[list[Row]]:
-    return [list(rows()) for rows in open_sheets(path).values()]
+    return [list(starmap(Row, rows())) for rows in open_sheets(path).values()]
 
 
 def _table(
     path: Path, open_sheets: Callable[[Path], Sheets], mapping: Mapping, limits: Limits, headers_only: bool
 ) -> Table:
-    found: list[tuple[str, Heading, list[Row], Iterator[Row]]] = []
+    found: list[tuple[str, Heading, list[Row], Rows]] = []
     faults = []
     for name, sheet in _wanted(open_sheets(path), mapping.sheet).items():
         rows = sheet()
-        head = take_head(rows)
+        head = take_head(starmap(Row, rows))
         try:
             found.append((name, find_heading(head, mapping.header_row), head, rows))
         except FormatError as fault:

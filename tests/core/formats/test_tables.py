@@ -166,3 +166,7 @@ def test_late_packets_are_no_gap_but_lost_ones_are():
     clock = fit_clock(np.maximum.accumulate(index / 100 + delays_s))
     assert clock.rate_hz == pytest.approx(100, rel=1e-3)
     np.testing.assert_array_equal(clock.index, index)
+
+
+def test_a_long_recording_has_its_exact_rate():
+    assert fit_clock(np.arange(1_000_000) / 2000).rate_hz == 2000
