@@ -40,7 +40,7 @@ def find(root: Path, paths: list[PurePosixPath]) -> Iterator[Source]:
 def _header_text(path: Path) -> str:
     """Blank if the file is no text: reading the record will then fail."""
     with suppress(FormatError, OSError), open_text(path) as file:
-        return "".join(f"{line.strip()}\n" for line in file.readlines(1 << 20))
+        return "".join(" ".join(line.replace("\0", "").split()) + "\n" for line in file.readlines(1 << 20))
     return ""
 
 
@@ -67,13 +67,21 @@ def _read_record(path: Path, signals: list[Path], limits: Limits) -> Recording:
         for name in dict.fromkeys(header.file_name):
             shutil.copyfile(_signal_file(header, name, signals), Path(folder, name))
         record = wfdb.rdrecord(str(Path(folder, "record")), smooth_frames=False)
-    details = zip(record.sig_name, record.e_p_signal, record.samps_per_frame, record.units, strict=True)
+    details = zip(
+        _signal_names(path, record.sig_name), record.e_p_signal, record.samps_per_frame, record.units, strict=True
+    )
     return Recording(
         tuple(
             named_channel((name or f"Signal {number}").strip(), samples, float(record.fs * per_frame), unit=unit or "")
             for number, (name, samples, per_frame, unit) in enumerate(details, 1)
         )
     )
+
+
+def _signal_names(path: Path, names: list[str | None]) -> list[str | None]:
+    """wfdb drops whatever is not ASCII, so take each name from the end of its line in the header."""
+    lines = [line.split(" ", 8) for line in _header_text(path).splitlines() if line and not line.startswith("#")]
+    return [fields[8] if len(fields) == 9 else name for fields, name in zip(lines[1:], names, strict=True)]
 
 
 def _signal_file(header: Any, name: str, signals: list[Path]) -> Path:

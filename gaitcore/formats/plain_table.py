@@ -1,6 +1,7 @@
 """Any table with a column per channel."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +9,12 @@ import numpy as np
 from gaitcore.errors import FormatError
 from gaitcore.formats.filenames import TABLE_SUFFIXES
 from gaitcore.formats.mapping import Mapping
-from gaitcore.formats.naming import describe, named_channel
+from gaitcore.formats.naming import describe, header_key, named_channel
 from gaitcore.formats.request import Reader, Request, by_suffix
 from gaitcore.formats.tables import naming_file, read_table
 from gaitcore.formats.tables.cells import CLOCK_TIME
 from gaitcore.formats.tables.heading import is_counter_header, is_time_header
-from gaitcore.formats.tables.preamble import stated_units
+from gaitcore.formats.tables.preamble import stated_channels
 from gaitcore.formats.tables.table import Column, Table
 from gaitcore.formats.tables.times import Times, read_times
 from gaitcore.formats.timing import Timing, timed, untimed
@@ -61,7 +62,7 @@ def read_sampled(request: Request, file: str, *, in_layout: bool = False) -> Sam
             else untimed(table, mapping.rate_hz, limits)
             for clock in groups
         }
-        channels = [c for clock, columns in groups.items() for c in _channels(table, columns, timings[clock])]
+        channels = [c for clock, columns in groups.items() for c in _channels(table, columns, timings[clock], mapping)]
     clock, timing = next(iter(timings.items()))
     notes = [*table.notes, *(each.note for each in times.values() if each.note)]
     notes += [note for each in timings.values() for note in each.notes()]
@@ -116,6 +117,8 @@ def _channels_by_clock(
         elif _is_channel(table, column, mapping, in_layout):
             groups.setdefault(clock, []).append(column)
             follows_clock = False
+    if len(groups) > 1 and table.columns[-1] in clocks and table.columns[0] not in clocks:
+        raise FormatError("it is unclear which time column each channel has. Put each channel after its own.")
     if not groups:
         raise FormatError("no column holds samples. Check that this is a recording, and what the mapping skips.")
     return groups
@@ -142,12 +145,15 @@ def _is_channel(table: Table, column: Column, mapping: Mapping, in_layout: bool)
     return in_layout or bool(column.count or column.words)
 
 
-def _channels(table: Table, columns: list[Column], timing: Timing) -> list[Channel]:
-    units, clock = stated_units(table), timing.clock
-    return [
-        named_channel(c.name, timing.samples(table, c), clock.rate_hz, clock.start_s, c.unit or units.get(c.name, ""))
-        for c in columns
-    ]
+def _channels(table: Table, columns: list[Column], timing: Timing, mapping: Mapping) -> Iterator[Channel]:
+    stated, clock = stated_channels(table), timing.clock
+    for column in columns:
+        rate_hz, unit = stated.get(header_key(column.name), (clock.rate_hz, ""))
+        if abs(rate_hz / clock.rate_hz - 1) > 0.01 and not mapping.rate_hz:
+            cause = f"the preamble gives {rate_hz:g} Hz, but the time column to its left gives {clock.rate_hz:g} Hz."
+            raise FormatError(f"{cause} Put each channel after its own time column.", column=column.name)
+        samples = timing.samples(table, column)
+        yield named_channel(column.name, samples, clock.rate_hz, clock.start_s, column.unit or unit)
 
 
 def _in_hugadb_units(channels: list[Channel]) -> list[Channel]:

@@ -43,7 +43,7 @@ class Timing:
 
     def notes(self) -> list[str]:
         notes = self.clock.notes()
-        if self.times_s is not None and self.exact_times_s is None:
+        if self.times_s is not None and self.exact_times_s is None and self.clock.jitter:
             stray_ms = 1000 * np.abs(self.times_s - self.clock.times_s).max()
             notes.append(
                 f"The samples were placed at an even {self.clock.rate_hz:g} Hz, from which the file's times stray by "

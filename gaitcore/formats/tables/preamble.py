@@ -1,7 +1,8 @@
-"""What instruments write above the header: a rate, and each channel's unit."""
+"""What instruments write above the header: a rate, and each channel's rate and unit."""
 
 import re
 
+from gaitcore.formats.naming import header_key
 from gaitcore.formats.tables.table import Table
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
@@ -10,7 +11,7 @@ _RATE = re.compile(
     rf"\s*(?:[\[(](k?hz)[\])])?[\s:=]*{_NUMBER}\s*(khz)?",
     re.I,
 )
-_DELSYS_CHANNEL = re.compile(r"Label: (.+?) Sampling frequency: .* Unit: (\S+) Domain Unit", re.I)
+_DELSYS_CHANNEL = re.compile(rf"Label: (.+?) Sampling frequency: {_NUMBER} .* Unit: (\S+) Domain Unit", re.I)
 
 
 def stated_rate_hz(table: Table) -> float | None:
@@ -26,8 +27,10 @@ def stated_rate_hz(table: Table) -> float | None:
     return rates.pop() if len(rates) == 1 and min(rates) > 0 else None
 
 
-def stated_units(table: Table) -> dict[str, str]:
-    return {match[1]: match[2] for line in _lines(table) if (match := _DELSYS_CHANNEL.search(line))}
+def stated_channels(table: Table) -> dict[str, tuple[float, str]]:
+    """Each channel's rate and unit, by its `header_key`."""
+    matches = filter(None, map(_DELSYS_CHANNEL.search, _lines(table)))
+    return {header_key(match[1]): (float(match[2].replace(",", ".")), match[3]) for match in matches}
 
 
 def _lines(table: Table) -> list[str]:

@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
+from gaitcore.errors import FormatError
 from gaitcore.formats.discovery import discover
 from gaitcore.formats.mapping import Mapping
 from gaitcore.formats.readers import read
@@ -54,6 +55,23 @@ def test_a_packet_counter_shows_dropped_rows_across_its_wrap(tmp_path):
     write_table(tmp_path / "mt.txt", [["// Update Rate: 60.0Hz"], ["PacketCounter", "Gyr_Y"], *rows])
     (channel,) = read_one(tmp_path).channels
     assert (channel.rate_hz, np.flatnonzero(np.isnan(channel.samples)).tolist()) == (60, [4])
+
+
+def test_a_channel_beside_another_channels_time_column_is_refused(tmp_path):
+    preamble = ["Label: EMG 1 Sampling frequency: 1.0e+003 Number of points: 9 start: 0 Unit: V Domain Unit: s"]
+    rows = [[at / 1000, 1.5, at / 100, 2.5] for at in range(9)]
+    write_table(tmp_path / "trigno.csv", [preamble, ["X[s]", "emg 1", "X[s]", "ACC.X 1"], *rows])
+    assert [(c.rate_hz, c.unit) for c in read_one(tmp_path).channels] == [(1000, "V"), (100, "")]
+    write_table(tmp_path / "trigno.csv", [preamble, ["X[s]", "ACC.X 1", "X[s]", "emg 1"], *rows])
+    with pytest.raises(FormatError, match="column emg 1: the preamble gives 1000 Hz"):
+        read_one(tmp_path)
+
+
+def test_wfdb_names_keep_their_accents(tmp_path):
+    WRITERS["wfdb"](tmp_path)
+    header = tmp_path / "S1.hea"
+    header.write_text(header.read_text().replace("TIB.A", "soléaire"), encoding="utf-16")
+    assert read_one(tmp_path).channels[1].name == "semg RT soléaire"
 
 
 @needs_recordings
