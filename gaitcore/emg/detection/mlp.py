@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logit
 
 from gaitcore.emg.blocks import Block, samples_in, unbroken_blocks
-from gaitcore.emg.conditioning import low_rate_notes
+from gaitcore.emg.conditioning import FULL_RATE_HZ, low_rate_notes
 from gaitcore.emg.detection.base import Activity, Context, DetectorParams, detector
 from gaitcore.emg.detection.mlp_inputs import checked_inputs, extremes, measure, scaled
 from gaitcore.emg.network import shipped_network
@@ -27,7 +27,7 @@ class MlpParams(DetectorParams):
 
 @detector
 def detect_mlp(channel: Channel, params: MlpParams, context: Context) -> Activity:
-    network = context.network or shipped_network("mlp")
+    network = context.network or shipped_network("mlp" if channel.rate_hz >= FULL_RATE_HZ else "mlp-low-rate")
     inputs = checked_inputs(network.inputs)
     # The inputs are scaled over the whole channel and are too large to keep, so they are measured twice.
     found = np.array([extremes(measures) for _, measures, _ in _measured(channel, inputs)])
@@ -35,8 +35,12 @@ def detect_mlp(channel: Channel, params: MlpParams, context: Context) -> Activit
     active = np.zeros(len(channel), dtype=bool)
     for block, measures, frames in _measured(channel, inputs):
         active[block.own] = network.log_odds(scaled(measures, limits))[frames] > logit(params.probability)
-    notes = low_rate_notes(channel, "the network, which was trained at 2 kHz, sees less than it learnt from")
-    return Activity(active, channel.rate_hz, notes)
+    consequence = (
+        "the scalogram misleads this network; train one on the envelope and the RMS alone"
+        if "scalogram" in inputs
+        else "edges are less exact, and the network does without the scalogram"
+    )
+    return Activity(active, channel.rate_hz, low_rate_notes(channel, consequence))
 
 
 def _measured(channel: Channel, inputs: tuple[str, ...]) -> Iterator[tuple[Block, list[Floats], np.ndarray]]:

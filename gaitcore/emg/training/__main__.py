@@ -7,7 +7,11 @@ from threadpoolctl import threadpool_limits
 
 from gaitcore.emg.training import train_mlp, train_power_net
 
-TRAINERS = {"power-net": train_power_net, "mlp": lambda: train_mlp(folds=2)[0]}
+TRAINERS = {
+    "power-net": train_power_net,
+    "mlp": lambda: train_mlp(folds=2)[0],
+    "mlp-low-rate": lambda: train_mlp(["envelope", "rms"], folds=2)[0],
+}
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ from gaitcore.emg.activations import Burst
 from gaitcore.emg.detection import DETECTORS, Context
 from gaitcore.emg.detection.base import clean_up
 from gaitcore.emg.detection.bonato import pair_probability
+from gaitcore.emg.network import shipped_network
 from gaitcore.errors import GaitError
 from tests.core.emg.signals import BURSTS_S, changed, edges, gated_noise
 
@@ -70,6 +71,12 @@ def test_the_default_passes_over_crosstalk_that_a_threshold_marks():
 def test_a_knock_on_the_electrode_hides_no_burst_from_the_default(length_s):
     found_s = edges(detect("power-net", changed(gated_noise()[0], 1.25, 1.25 + length_s, 2000)).bursts)
     np.testing.assert_allclose(found_s, BURSTS_S, atol=0.03)
+
+
+def test_mlp_does_without_the_scalogram_at_a_low_rate_and_warns_of_a_network_that_needs_it():
+    method, (channel, _) = DETECTORS["mlp"], gated_noise(200.0, gain=5)
+    np.testing.assert_allclose(edges(detect("mlp", channel).bursts), BURSTS_S, atol=0.06)
+    assert "misleads" in method.run(channel, method.params(), Context(network=shipped_network("mlp"))).notes[-1]
 
 
 def test_bonatos_probability_solves_the_binomial_tail():
