@@ -103,14 +103,28 @@ def report(title: str, trials: Iterable[Trial], tolerance_s: float = 0.15) -> No
         print(f"  {event:4}{found}, mean error {each.mae_ms or np.nan:.1f} ms, bias {each.bias_ms or np.nan:+.1f} ms")
 
 
+def report_standing(folder: Path) -> None:
+    """The first ten seconds of each start-stop recording are standing. No unit is given, which is the hard case."""
+    print("\ncsav on standing")
+    sensors = [read_start_stop(folder, name)[:3] for name in (*WITH_PRESSURE, "sticks_and_braces")]
+    for length_s in (2, 3, 5, 10):
+        clips = [[a.between(s, s + length_s) for a in axes] for axes in sensors for s in range(11 - length_s)]
+        wrong = sum(bool(segment("csav", clip).events) for clip in clips)
+        print(f"  clips of {length_s} s with an event: {wrong} of {len(clips)}")
+
+
 def main(folder: Path) -> None:
     report("csav on shank-level", shank_level(folder))
     report("csav against pressure", against_pressure(folder, "csav"), 0.3)
+    report_standing(folder)
     for method in ("thigh-front", "thigh-side"):
         for flip in (False, True):
             report(f"{method} against pressure, flip={flip}", against_pressure(folder, method, flip=flip), 0.3)
     plates, marked = read_plates(folder)
-    report("force plates of walk.c3d", [(marked, segment("footswitch", plates, first_foot="left"))])
+    report(
+        "force plates of walk.c3d, which two footfalls hit",
+        [(marked, segment("footswitch", plates, first_foot="left"))],
+    )
     for method, mode in (("csav", "WAK"), ("ramp", "RAMP"), ("stairs", "STAIR"), ("footswitch", "WAK")):
         report(f"{method} on simulated trials", simulated(method, mode))
 

@@ -29,6 +29,7 @@ MAINS_HZ = (50, 60)
 HUM_WINDOWS = 16
 HUM_RATIO = 10.0  # to the power density around the line
 HUM_SHARE = 0.1
+FASTEST_DPS = 4100.0  # past the range of the widest sensors
 CLOCK_JITTER = 0.5
 GAIT_S = (6.0, 600.0)  # too short to show a rhythm; long enough to
 _VOLTS = {"v": 1.0, "mv": 1e-3, "µv": 1e-6, "μv": 1e-6, "uv": 1e-6}
@@ -61,7 +62,8 @@ def check_quality(channels: Sequence[Channel], clock_jitter: float = 0.0) -> lis
         message = f"Timestamps stray from an even rate by {clock_jitter:.1f} samples (RMS). Times may be off as much."
         flags.append(Flag("clock", "", message))
     flat = {flag.channel for flag in flags if flag.code == "flat"}
-    return [*flags, *_no_gait([channel for channel in channels if channel.name not in flat])]
+    flags += _check_shanks([channel for channel in channels if channel.name not in flat])
+    return list({(flag.code, flag.channel): flag for flag in flags}.values())  # two checks may doubt one unit
 
 
 def _check_channel(channel: Channel, channels: Sequence[Channel]) -> list[Flag]:
@@ -174,7 +176,7 @@ def _hum(channel: Channel) -> str | None:
 
 def _units(channel: Channel, survey: _Survey, channels: Sequence[Channel]) -> str | None:
     unit, advice = usual_spelling(channel.unit), "Check the unit and the scale."
-    if channel.kind == Kind.GYRO and survey.peak * DPS_PER_UNIT.get(unit, 0) > 4100:
+    if channel.kind == Kind.GYRO and survey.peak * DPS_PER_UNIT.get(unit, 0) > FASTEST_DPS:
         return f"reaches {survey.peak:.4g} {channel.unit}, which no leg does. {advice}"
     if channel.kind == Kind.ACC and unit in MS2_PER_UNIT:
         axes = sensor_axes(channel, channels)
@@ -189,7 +191,7 @@ def _units(channel: Channel, survey: _Survey, channels: Sequence[Channel]) -> st
     return None
 
 
-def _no_gait(channels: Sequence[Channel]) -> Iterator[Flag]:
+def _check_shanks(channels: Sequence[Channel]) -> Iterator[Flag]:
     """Shank gyroscopes that show no regular walking, or whose swings do not fit their stated unit."""
     if not any(channel.kind == Kind.GYRO for channel in channels):
         return
@@ -203,15 +205,9 @@ def _no_gait(channels: Sequence[Channel]) -> Iterator[Flag]:
         if shank is None:
             continue
         name, stated = shank.velocity.name, usual_spelling(shank.velocity.unit)
-        if (
-            shank.swings
-            and stated
-            and stated != shank.unit
-            and np.nanmax(shank.smooth.samples) * DPS_PER_UNIT.get(stated, 0) <= 4100
-        ):
-            yield Flag(
-                "units", name, f"{name} is listed in {stated}, but its swings do not have that size. Check the unit."
-            )
+        if shank.swings and stated not in ("", shank.unit):
+            message = f"{name} is listed in {stated}, but its swings do not have that size. Check the unit."
+            yield Flag("units", name, message)
         irregular = len(shank.swings) >= 12 and not repeats(shank.smooth, shank.swings, share=0.25)
         if irregular or (not shank.swings and shank.velocity.duration_s >= GAIT_S[0]):
             yield Flag("no-gait", name, f"{name} shows no regular gait. The sensor may be loose, or nobody walked.")

@@ -17,10 +17,13 @@ METHODS: Registry[Segmentation] = Registry(
 _GYROSCOPE_METHODS = {"RAMP": "ramp", "STAIR": "stairs", "UPS": "stairs", "DNS": "stairs"}
 
 
-def default_method(channels: Sequence[Channel], mode: str) -> Method[Segmentation] | None:
-    """The most exact method that has a working sensor: foot contacts, then the shank, then the thigh."""
+def default_method(channels: Sequence[Channel], mode: str, mounting: str = "") -> Method[Segmentation] | None:
+    """The most exact method that has a working sensor: foot contacts, then the shank, then the thigh.
+
+    `mounting` is "side" for a thigh accelerometer worn there, as a reader gives it in `Recording.extras`.
+    """
     if footswitch.shows_steps(channels):
         return footswitch.METHOD
     if any(is_live(axis) for axes in sensors_by_side(channels, Kind.GYRO, "shank").values() for axis in axes):
         return METHODS[_GYROSCOPE_METHODS.get(mode.upper(), "csav")]
-    return thigh.method_for(channels, mode)
+    return thigh.method_for(channels, mounting)

@@ -34,7 +34,12 @@ class GyroscopeParams:
     sign: str = param(
         "auto", "Sign of swing", "Which way the channel goes as the leg swings forward.", choices=tuple(SIGNS)
     )
-    unit: str = param("auto", "Unit", "The unit of the channel's samples.", choices=("auto", "deg/s", "rad/s"))
+    unit: str = param(
+        "auto",
+        "Unit",
+        "Once it is set, every swing of a leg's size counts, however odd its shape.",
+        choices=("auto", "deg/s", "rad/s"),
+    )
     pause_s: float = pause_param(2.0)
     gap_s: float = gap_param()
 
@@ -105,7 +110,7 @@ def _notes(source: Channel, shank: Shank, axis_count: int, params: GyroscopePara
     if params.channel and (source.kind != Kind.GYRO or source.place not in ("shank", "")):
         yield f"{source.name} is not listed as a shank gyroscope, which this method is made for."
     if not shank.swings:
-        advice = f" If it should, check that its unit is {shank.unit}." if shank.unit else ""
+        advice = " If it should, run the method again with the unit set." if params.unit == "auto" else ""
         yield f"{source.name} shows no walking.{advice}"
     elif not shank.unit:
         yield f"{source.name} is in neither °/s nor rad/s. Events do not depend on that, but no velocity is given."

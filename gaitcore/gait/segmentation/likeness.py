@@ -10,6 +10,7 @@ from gaitcore.signals import Channel, Floats
 STRIDE_S = (0.55, 5.0)
 POINTS = 40
 ALIKE = 0.85
+MANY_SWINGS = 8
 BRISK_SWING_S = 0.45
 
 
@@ -35,6 +36,21 @@ def is_clean(velocity: Channel, smooth: Channel, swings: list[Lobe]) -> bool:
         and len(formed) > len(whole) / 2
         and max(swing.peak for swing in formed) > 0.55 * np.nanmax(np.abs(smooth.samples))
     )
+
+
+def are_leg_like(velocity: Channel, smooth: Channel, swings: list[Lobe]) -> bool:
+    """A lenient test for swings known to have a leg's size, which limping passes and waving the sensor about fails."""
+    whole = [swing for swing in swings if not swing.cut]
+    if len(whole) >= MANY_SWINGS and lopsidedness(smooth.samples) < 0.2:  # as fast backward as forward
+        return False
+    return sum(_is_well_formed(velocity, smooth, swing) for swing in whole) >= len(whole) / 3
+
+
+def lopsidedness(values: Floats) -> float:
+    """From -1 to 1: how far the large positive values outweigh the large negative ones."""
+    cubes = np.nan_to_num(values * values * values)
+    total = np.abs(cubes).sum()
+    return float(cubes.sum() / total) if total else 0.0
 
 
 def _alike(first: Floats, second: Floats, rate_hz: float) -> bool:

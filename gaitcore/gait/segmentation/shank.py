@@ -7,11 +7,11 @@ import numpy as np
 from scipy import ndimage
 
 from gaitcore.filters import bandpass, lowpass, piecewise
-from gaitcore.gait.segmentation.likeness import is_clean, repeats
+from gaitcore.gait.segmentation.likeness import are_leg_like, is_clean, lopsidedness, repeats
 from gaitcore.gait.segmentation.sensors import bridged, is_live
 from gaitcore.gait.segmentation.swings import SMOOTH_HZ, Lobe, find_swings, usual_size
 from gaitcore.gait.units import DPS_PER_UNIT, usual_spelling
-from gaitcore.signals import Channel, Floats
+from gaitcore.signals import Channel
 
 STRIDE_BAND_HZ = (0.25, 3.0)
 SPIKE_S = 0.025
@@ -43,10 +43,11 @@ def read_shank(axes: Sequence[Channel], sign: int = 0, unit: str = "", gap_s: fl
     swings = find_swings(smooth)
     stated = unit or usual_spelling(velocity.unit)
     fitting = _fitting_unit(swings)
-    # Swings of a leg's size need no further proof. Without a unit, only their shape tells them from sway;
-    # and to overrule a stated unit, they must repeat.
-    sized = bool(fitting) and fitting == stated
-    if not (sized or repeats(smooth, swings) or (not stated and is_clean(velocity, smooth, swings))):
+    if fitting and fitting == stated:
+        walking = bool(unit) or are_leg_like(velocity, smooth, swings)
+    else:  # only their shape tells swings from sway; and to overrule a stated unit, they must repeat
+        walking = not stated and is_clean(velocity, smooth, swings)
+    if not (walking or repeats(smooth, swings)):
         return Shank(velocity, smooth, sign, stated, [])
     may_guess = bool(stated) or not velocity.unit
     return Shank(velocity, smooth, sign, unit or (fitting if may_guess else ""), swings)
@@ -82,7 +83,7 @@ def _swing_sign(smooth: Channel) -> int:
     lag = _push_off_to_peak(smooth)
     rise = smooth.samples[lag:] - smooth.samples[:-lag]
     moving = smooth.samples[np.abs(smooth.samples) > 0.1 * np.nanmax(np.abs(smooth.samples))]
-    return 1 if _lopsidedness(smooth.samples) + _lopsidedness(rise) - _lopsidedness(np.sign(moving)) >= 0 else -1
+    return 1 if lopsidedness(smooth.samples) + lopsidedness(rise) - lopsidedness(np.sign(moving)) >= 0 else -1
 
 
 def _push_off_to_peak(smooth: Channel) -> int:
@@ -90,13 +91,6 @@ def _push_off_to_peak(smooth: Channel) -> int:
     values, step = np.nan_to_num(smooth.samples), max(round(0.02 * smooth.rate_hz), 1)
     lags = range(step, round(0.8 * smooth.rate_hz), step)
     return round(1.3 * next((lag for lag in lags if values[lag::step] @ values[:-lag:step] <= 0), lags[-1]))
-
-
-def _lopsidedness(values: Floats) -> float:
-    """From -1 to 1: how far the large positive values outweigh the large negative ones."""
-    cubes = np.nan_to_num(values * values * values)
-    total = np.abs(cubes).sum()
-    return float(cubes.sum() / total) if total else 0.0
 
 
 def _fitting_unit(swings: list[Lobe]) -> str:

@@ -61,11 +61,10 @@ def segment_side(channels: Sequence[Channel], params: SideParams) -> Segmentatio
     return _segment(channels, params, "y", partial(_side_swings, params=params))
 
 
-def method_for(channels: Sequence[Channel], mode: str) -> Method[Segmentation] | None:
-    """The method for an accelerometer known to be on the thigh: at its front, unless place or mode says "side"."""
+def method_for(channels: Sequence[Channel], mounting: str) -> Method[Segmentation] | None:
+    """The method for an accelerometer known to be on the thigh: at its front, unless the mounting is "side"."""
     live = [c for c in channels if c.kind == Kind.ACC and "thigh" in c.place.lower() and is_live(c)]
-    at_side = any("side" in text.lower() for text in (mode, *(channel.place for channel in live)))
-    method, axis = (SIDE, "y") if at_side else (FRONT, "z")
+    method, axis = (SIDE, "y") if mounting == "side" else (FRONT, "z")
     return method if _forward_axes(live, axis) else None
 
 

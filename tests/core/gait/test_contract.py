@@ -153,7 +153,7 @@ def test_dead_foot_sensors_do_not():
 
 def test_a_thigh_accelerometer_is_the_last_resort():
     assert default_method([thigh("y"), thigh("z")], "WAK").name == "thigh-front"
-    assert default_method([replace(thigh(axis), place="thigh side") for axis in "yz"], "WAK").name == "thigh-side"
+    assert default_method([thigh("y"), thigh("z")], "WAK", "side").name == "thigh-side"
     assert default_method([thigh("z"), *myo().channels], "WAK").name == "csav"
 
 

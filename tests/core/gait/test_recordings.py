@@ -75,6 +75,8 @@ def test_the_gyroscope_finds_the_strides_that_pressure_shows_and_no_others(name)
     assert default_method(channels, "WAK").name == "footswitch"
     assert_agrees(run("footswitch", channels).labels, run("csav", channels).labels, 0.2)
     assert check_quality(channels) == []
+    with_unit = [replace(channel, unit="°/s") for channel in channels[:3]]
+    assert run("csav", with_unit).labels == run("csav", channels).labels
 
 
 @pytest.mark.parametrize("name", [*real.WITH_PRESSURE, "sticks_and_braces"])
@@ -101,6 +103,14 @@ def test_raw_counts_give_two_shanks_that_take_turns(name):
     assert len(sides) > 55
     assert "ll" not in sides
     assert "rr" not in sides
+
+
+def test_a_waving_arm_is_not_walking_unless_the_user_insists():
+    table = pd.read_csv(next(DATA.glob("formats/myo-capture/gyro-*.csv")))
+    axes = [Channel(axis, table[axis].to_numpy(float), 50.0, Kind.GYRO, "°/s", axis=axis) for axis in "xyz"]
+    assert run("csav", axes).labels.events == ()
+    assert [flag.code for flag in check_quality(axes)] == ["no-gait"]
+    assert run("csav", axes, unit="deg/s").labels.events
 
 
 def test_the_clipped_gyroscope_is_flagged_and_the_other_leg_is_not():
