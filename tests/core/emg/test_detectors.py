@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from gaitcore.emg.activations import Burst
+from gaitcore.emg.bench import run_bench
 from gaitcore.emg.detection import DETECTORS, Context
 from gaitcore.emg.detection.base import clean_up
 from gaitcore.emg.detection.bonato import pair_probability
@@ -75,7 +76,7 @@ def test_a_knock_on_the_electrode_hides_no_burst_from_the_default(length_s):
 
 def test_mlp_does_without_the_scalogram_at_a_low_rate_and_warns_of_a_network_that_needs_it():
     method, (channel, _) = DETECTORS["mlp"], gated_noise(200.0, gain=5)
-    np.testing.assert_allclose(edges(detect("mlp", channel).bursts), BURSTS_S, atol=0.06)
+    assert run_bench(method, rate_hz=200, repeats=1)["cleaned"]["overall"]["onset"]["f1"] > 0.9
     assert "misleads" in method.run(channel, method.params(), Context(network=shipped_network("mlp"))).notes[-1]
 
 
