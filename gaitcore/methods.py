@@ -105,6 +105,10 @@ class Method(Generic[Result]):
     run: Callable[..., Result]
     caveat: str = ""  # shown wherever the method is offered
 
+    @property
+    def parameters(self) -> list[Parameter]:
+        return describe(self.params)
+
     def parse(self, values: Mapping[str, object]) -> Any:
         return parse_params(self.params, values)
 

@@ -1,0 +1,19 @@
+from apps.catalog.models.datasets import Activity, Dataset, Invitation, Membership, Role
+from apps.catalog.models.fields import StoredFileField
+from apps.catalog.models.signals import Signal, SourceFile, load_channels
+from apps.catalog.models.trials import Subject, Trial, TrialQuerySet
+
+__all__ = [
+    "Activity",
+    "Dataset",
+    "Invitation",
+    "Membership",
+    "Role",
+    "Signal",
+    "SourceFile",
+    "StoredFileField",
+    "Subject",
+    "Trial",
+    "TrialQuerySet",
+    "load_channels",
+]

@@ -1,0 +1,59 @@
+"""The `gaitsite` command."""
+
+import os
+import sys
+
+from gaitcore import __version__
+
+USAGE = """\
+usage: gaitsite COMMAND [options]
+
+  serve            run the site and its workers (--demo adds a simulated study)
+  import_dataset   import a study folder, a zip or one recording
+  analyze          segment gait, denoise EMG or find muscle activations
+  train            train and score a classifier of gait phases
+  predict          label a dataset with a trained model
+  export_dataset   write a labelled dataset to a folder or a zip
+  token            print a new API token for a user
+  createsuperuser  add an administrator
+  worker           run a worker for a lab server
+  verify           check every stored file
+  backup           write the whole site to one archive
+  restore          fill an empty site from an archive
+
+`gaitsite COMMAND --help` gives a command's options. All data is in the folder that GAITSITE_DATA names.
+"""
+
+# Django's own tools, which must see the database as it is.
+UNPREPARED = {"help", "check", "makemigrations", "migrate", "showmigrations", "sqlmigrate", "spectacular"}
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments in ([], ["-h"], ["--help"], ["help"]):
+        print(USAGE, end="")
+    elif arguments == ["--version"]:
+        print(__version__)
+    else:
+        _run(arguments)
+
+
+def _run(arguments: list[str]) -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "gaitsite.settings")
+    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(threads, "1")  # work is spread over processes, a core each
+
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+    from django.db import OperationalError
+
+    try:
+        django.setup()
+        if arguments[0] not in UNPREPARED and not {"-h", "--help"} & set(arguments):
+            from apps.upkeep.prepare import prepare_site
+
+            prepare_site()
+    except (ImproperlyConfigured, OperationalError, OSError) as error:
+        sys.exit(f"GaitSite cannot start: {error}")
+    execute_from_command_line(["gaitsite", *arguments])
