@@ -1,0 +1,40 @@
+"""The page that starts an analysis."""
+
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from apps.accounts.requests import PageRequest
+from apps.analysis.kinds import ANALYSES
+from apps.analysis.services import start_analysis
+from apps.catalog import access
+from apps.catalog.models import Role
+from apps.common.errors import NotFoundError
+from apps.common.forms import MethodForm
+from apps.common.views import form_page, posted
+from apps.labels.filters import DatasetTrialFilter
+
+AUTOMATIC = "Each trial gets the method that suits its sensors and its mode, with that method's usual parameters."
+
+
+def run_analysis(request: PageRequest, pk: int, name: str = "segment") -> HttpResponse:
+    """The query string is a trial filter, which may name single trials."""
+    dataset = access.get_dataset(request.user, pk, Role.EDITOR)
+    if name not in ANALYSES:
+        raise NotFoundError
+    analysis = ANALYSES[name]
+    trials = DatasetTrialFilter(dataset, request.GET).trials()
+
+    def start(form: MethodForm) -> HttpResponse:
+        return redirect(
+            start_analysis(user=request.user, dataset=dataset, analysis=analysis, trials=trials, **form.cleaned_data)
+        )
+
+    form = MethodForm(posted(request), analysis.methods, automatic="" if analysis.default else AUTOMATIC)
+    context = {
+        "dataset": dataset,
+        "analysis": analysis,
+        "analyses": ANALYSES.values(),
+        "count": trials.count(),
+        "first": trials.first(),
+    }
+    return form_page(request, form, start, "analysis/run.html", **context)

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+
+class LabelsConfig(AppConfig):
+    name = "apps.labels"
+
+    def ready(self) -> None:
+        from apps.catalog import hooks
+        from apps.labels import standing
+
+        hooks.trial_added.connect(standing.open_standings)
+        hooks.channels_changed.connect(standing.measure_again)
