@@ -1,0 +1,116 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, parsers, serializers, status
+from rest_framework.decorators import action
+from rest_framework.response import Response
+
+from apps.accounts.requests import ApiRequest, ViewSet
+from apps.catalog.access import get_dataset, require
+from apps.catalog.models import Dataset, Role
+from apps.common.api import IdField, body
+from apps.common.errors import RefusedError
+from apps.exchange.importing import services, staging
+from apps.exchange.models import Upload
+from apps.jobs.api import JobSerializer, job_response
+
+
+class NameSerializer(serializers.Serializer):
+    subject = serializers.CharField(required=False, max_length=50, help_text="In place of what the file names say.")
+    mode = serializers.CharField(required=False, max_length=20)
+
+
+class FilesSerializer(serializers.Serializer):
+    dataset = IdField(help_text="The dataset's id.")
+    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), help_text="Recordings or zips.")
+    paths = serializers.ListField(
+        child=serializers.CharField(trim_whitespace=False), default=list, help_text="Each file's path in its folder."
+    )
+
+
+class ImportSerializer(FilesSerializer, NameSerializer):
+    mapping = serializers.JSONField(required=False, help_text="How to read the columns.")
+
+
+class FileChoiceSerializer(NameSerializer):
+    number = serializers.IntegerField(required=False, allow_null=True, min_value=0, max_value=999_999_999)
+    skip = serializers.BooleanField(required=False)
+
+
+class ChoicesSerializer(serializers.Serializer):
+    files = serializers.DictField(child=FileChoiceSerializer(), default=dict, help_text="By the file's path.")
+    mappings = serializers.DictField(child=serializers.DictField(), default=dict, help_text="By the group's key.")
+
+
+class ConfirmSerializer(ChoicesSerializer):
+    remember = serializers.BooleanField(default=False, help_text="Offer these mappings again for the same headers.")
+
+
+class UploadSerializer(serializers.ModelSerializer):
+    url = serializers.CharField(source="get_absolute_url")
+
+    class Meta:
+        model = Upload
+        fields = ["id", "dataset", "title", "job", "preview", "url", "created_at"]
+
+
+def _receive(request: ApiRequest, serializer: type[FilesSerializer]) -> tuple[Upload, dict[str, Any]]:
+    staging.check_upload_size(int(request.META.get("CONTENT_LENGTH") or 0))
+    given = body(request, serializer)
+    dataset, files = get_dataset(request.user, given.pop("dataset"), Role.EDITOR), given.pop("files")
+    paths = given.pop("paths") or [file.name for file in files]
+    if len(paths) != len(files):
+        raise RefusedError(f"There are {len(files)} files but {len(paths)} paths. Give a path for each, or none.")
+    services.check_choices(given)
+    return services.receive(user=request.user, dataset=dataset, files=list(zip(paths, files, strict=True))), given
+
+
+class ImportViewSet(ViewSet):
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=ImportSerializer, responses={202: JobSerializer})
+    def create(self, request: ApiRequest) -> Response:
+        """Upload files and import them at once. The job's tasks report on each file."""
+        upload, choices = _receive(request, ImportSerializer)
+        return job_response(services.start_import(user=request.user, upload=upload, choices=choices))
+
+
+class UploadViewSet(mixins.RetrieveModelMixin, ViewSet):
+    """An import in two steps, with a preview between. `preview` is filled in once `job` has ended."""
+
+    queryset = Upload.objects.none()
+    serializer_class = UploadSerializer
+    parser_classes = [parsers.MultiPartParser]
+
+    def get_queryset(self) -> QuerySet[Upload]:
+        return Upload.objects.filter(dataset__in=Dataset.objects.visible_to(self.request.user))
+
+    def check_object_permissions(self, request: Any, upload: Upload) -> None:
+        require(request.user, upload, Role.EDITOR)
+
+    @extend_schema(request=FilesSerializer, responses={201: UploadSerializer})
+    def create(self, request: ApiRequest) -> Response:
+        upload, _ = _receive(request, FilesSerializer)
+        services.start_preview(user=request.user, upload=upload, choices={})
+        return Response(UploadSerializer(upload).data, status.HTTP_201_CREATED)
+
+    def destroy(self, request: ApiRequest, pk: int) -> Response:
+        services.discard(user=request.user, upload=self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=ChoicesSerializer, responses={202: JobSerializer})
+    @action(detail=True, methods=["post"], parser_classes=[parsers.JSONParser])
+    def preview(self, request: ApiRequest, pk: int) -> Response:
+        """Make the preview again, with corrections."""
+        upload = self.get_object()
+        return job_response(
+            services.start_preview(user=request.user, upload=upload, choices=body(request, ChoicesSerializer))
+        )
+
+    @extend_schema(request=ConfirmSerializer, responses={202: JobSerializer})
+    @action(detail=True, methods=["post"], url_path="import", parser_classes=[parsers.JSONParser])
+    def confirm(self, request: ApiRequest, pk: int) -> Response:
+        upload, choices = self.get_object(), body(request, ConfirmSerializer)
+        remember = choices.pop("remember")
+        return job_response(services.start_import(user=request.user, upload=upload, choices=choices, remember=remember))

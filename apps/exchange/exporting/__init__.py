@@ -1,0 +1,1 @@
+"""From trials to files: `planning` takes `snapshots`, `jobs` writes them, and `releases` keeps them."""

@@ -1,0 +1,1 @@
+"""From files to trials: `staging` holds an upload, `preview` shows it, `intake` stores it."""

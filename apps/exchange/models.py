@@ -1,0 +1,112 @@
+import uuid
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from apps.accounts.models import User
+from apps.catalog.models import Dataset, StoredFileField, Trial
+from apps.jobs.models import Job
+
+
+class Upload(models.Model):
+    """Files that wait outside the store until they are imported. `job` is the last to read or import them."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="uploads")
+    key = models.UUIDField(default=uuid.uuid4, unique=True)
+    title = models.TextField()
+    preview = models.JSONField(default=dict)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("upload-preview", args=[self.pk])
+
+    @property
+    def folder(self) -> Path:
+        return settings.DATA_DIR / "uploads" / self.key.hex
+
+
+class SavedMapping(models.Model):
+    """Offered again for files whose header has this fingerprint."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="mappings")
+    fingerprint = models.CharField(max_length=64)
+    mapping = models.JSONField()
+    saved_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["-saved_at"]
+        constraints = [models.UniqueConstraint(fields=["dataset", "fingerprint"], name="one_mapping_per_header")]
+
+    def __str__(self) -> str:
+        return f"the mapping saved in {self.dataset}"
+
+
+class Release(models.Model):
+    """A selection that never changes, except that an erased subject leaves it."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="releases", editable=False)
+    name = models.CharField(max_length=100)
+    number = models.CharField(max_length=20, help_text="Such as 1 or 2.1.")
+    description = models.TextField(blank=True, max_length=10_000)
+    licence = models.CharField(max_length=200, blank=True, help_text="For example, CC BY 4.0.")
+    citation = models.TextField(blank=True, max_length=2000, help_text="How others should cite this release.")
+    simulated = models.BooleanField(editable=False)
+    options = models.JSONField(editable=False)  # `exporting.options.Options`
+    filter = models.JSONField(editable=False)
+    erased_subjects = models.PositiveIntegerField(default=0, editable=False)
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(fields=["dataset", "name", "number"], name="release_name")]
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("release", args=[self.pk])
+
+
+class ReleasedTrial(models.Model):
+    release = models.ForeignKey(Release, models.CASCADE, related_name="trials")
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="+")
+    snapshot = models.JSONField()  # `exporting.snapshots.Snapshot`
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"trial {self.trial_id} in {self.release}"
+
+
+class Export(models.Model):
+    """A finished download. Those of a release are kept, so that it gives the very same bytes each time."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="exports")
+    release = models.ForeignKey(Release, models.CASCADE, null=True, related_name="exports")
+    name = models.TextField()
+    format = models.CharField(max_length=10)
+    file = StoredFileField()
+    size = models.PositiveBigIntegerField()
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("api:export-file", args=[self.pk])

@@ -1,0 +1,77 @@
+// Sending dropped or chosen files, with progress, and going on to their preview.
+
+import { csrfToken } from "/static/api.js";
+
+const byId = (id) => document.getElementById(id);
+const drop = byId("drop");
+const megabytes = (bytes) => `${(bytes / 1e6).toLocaleString(undefined, { maximumFractionDigits: 1 })} MB`;
+
+/** The files in and under a dropped entry, each with its path. */
+async function filesUnder(entry) {
+  if (entry.isFile) return [{ path: entry.fullPath.slice(1), file: await new Promise((...settle) => entry.file(...settle)) }];
+  const reader = entry.createReader();
+  const found = [];
+  for (let batch; (batch = await new Promise((...settle) => reader.readEntries(...settle))).length; ) {
+    found.push(...(await Promise.all(batch.map(filesUnder))).flat());
+  }
+  return found;
+}
+
+function show({ sending = false, problem = "" }) {
+  byId("choose").hidden = sending;
+  byId("sending").hidden = !sending;
+  byId("problem").hidden = !problem;
+  byId("problem").textContent = problem;
+}
+
+function send(files) {
+  const size = files.reduce((sum, { file }) => sum + file.size, 0);
+  if (!files.length) return show({ problem: "That holds no files." });
+  if (size > drop.dataset.limit) {
+    return show({ problem: `That is ${megabytes(size)}, and an upload may hold ${megabytes(drop.dataset.limit)}. Send it in parts.` });
+  }
+  const form = new FormData();
+  form.append("dataset", drop.dataset.dataset);
+  for (const { path, file } of files) {
+    form.append("paths", path);
+    form.append("files", file);
+  }
+  const request = new XMLHttpRequest(); // fetch cannot report progress
+  request.open("POST", "/api/v1/uploads/");
+  request.setRequestHeader("X-CSRFToken", csrfToken());
+  request.responseType = "json";
+  request.upload.onprogress = ({ loaded, total }) => (drop.querySelector("progress").value = loaded / total);
+  request.onload = () =>
+    request.status === 201
+      ? location.assign(request.response.url)
+      : show({ problem: request.response?.detail ?? `The server refused the upload (${request.status}).` });
+  request.onerror = () => show({ problem: "The upload was cut off, and nothing was stored. Try again." });
+  request.onabort = () => show({});
+  byId("stop").onclick = () => request.abort();
+  byId("sending-text").textContent = `Sending ${files.length} file${files.length === 1 ? "" : "s"}, ${megabytes(size)}`;
+  show({ sending: true });
+  request.send(form);
+}
+
+const listed = (files) => [...files].map((file) => ({ path: file.webkitRelativePath || file.name, file }));
+
+for (const button of drop.querySelectorAll("[data-opens]")) {
+  const input = byId(button.dataset.opens);
+  button.onclick = () => input.click();
+  input.onchange = () => {
+    send(listed(input.files));
+    input.value = "";
+  };
+}
+
+document.addEventListener("dragover", (event) => {
+  event.preventDefault();
+  drop.classList.add("over");
+});
+document.addEventListener("dragleave", () => drop.classList.remove("over"));
+document.addEventListener("drop", async (event) => {
+  event.preventDefault();
+  drop.classList.remove("over");
+  const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
+  send(entries.length ? (await Promise.all(entries.map(filesUnder))).flat() : listed(event.dataTransfer.files));
+});
