@@ -1,0 +1,5 @@
+from apps.common.api import make_router
+
+urlpatterns: list = []
+
+router = make_router()
