@@ -22,11 +22,11 @@ from gaitcore.learn.decoding import Frames, decode
 from gaitcore.learn.inputs import Sensor, emg_sides, inputs_of, pick_inputs
 from gaitcore.learn.planning import check_rate
 from gaitcore.learn.recipes import Recipe, make_recipe
-from gaitcore.learn.rest import at_rest
+from gaitcore.learn.rest import at_rest, mark_unsteady
 from gaitcore.learn.setup import Setup
 from gaitcore.learn.targets import NO_CLASS
 from gaitcore.learn.tracks import Ints, Track
-from gaitcore.signals import Channel
+from gaitcore.signals import Channel, runs
 
 FILE_VERSION = 1
 CHUNK_FRAMES = 2000
@@ -53,21 +53,15 @@ class Model:
 
     def predict(self, channels: Sequence[Channel]) -> Prediction:
         """Label one trial, which is scaled by its own signal. Channels that are not needed are ignored."""
-        return self.predict_subject([channels])[0]
-
-    def predict_subject(self, trials: Sequence[Sequence[Channel]]) -> list[Prediction]:
-        """Label trials of one person in one session. They are scaled together, as they are in training."""
-        legs = [legs_to_label(self.setup, channels) for channels in trials]
-        predictions = [Prediction(GaitLabels(self.scheme))] * len(trials)
-        for leg in dict.fromkeys(leg for each in legs for leg in each):
-            numbers = [number for number, each in enumerate(legs) if leg in each]
-            picked = [pick_inputs(trials[number], self.setup.channels, leg, "The trial") for number in numbers]
-            tracks = [self.recipe.track(channels, self.rate_hz) for channels in picked]
-            scaled = self.recipe.scale(tracks, len(self.setup.channels))
-            for number, channels, track in zip(numbers, picked, scaled, strict=True):
-                labels = self.label(self.classify(track), channels, leg)
-                predictions[number] = _joined(predictions[number], labels, self._notes(channels, labels))
-        return predictions
+        legs, notes = [], []
+        for leg in legs_to_label(self.setup, channels):
+            picked = pick_inputs(channels, self.setup.channels, leg, "The trial")
+            (track,) = self.recipe.scale([self.recipe.track(picked, self.rate_hz)], len(picked))
+            legs.append(self.label(self.classify(track), picked, leg))
+            notes += [*self._notes(picked, legs[-1])]
+        events = tuple(event for labels in legs for event in labels.events)
+        stretches = tuple(stretch for labels in legs for stretch in labels.stretches)
+        return Prediction(GaitLabels(self.scheme, events, stretches), tuple(dict.fromkeys(notes)))
 
     def classify(self, track: Track, frames: Ints | None = None) -> Frames:
         """The class of each usable frame of a scaled track, or of some of them."""
@@ -79,9 +73,14 @@ class Model:
         return Frames(track.times_s, track.step_s, classes)
 
     def label(self, frames: Frames, channels: Sequence[Channel], side: str) -> GaitLabels:
-        if not self.recipe.causal:
-            frames = replace(frames, classes=np.where(at_rest(channels, frames.times_s), NO_CLASS, frames.classes))
-        return decode(frames, self.scheme, side, self.recipe.params.shortest_phase_s, causal=self.recipe.causal)
+        shortest_s = self.recipe.params.shortest_phase_s
+        if self.recipe.causal:
+            return decode(frames, self.scheme, side, shortest_s, causal=True)
+        resting = at_rest(channels, frames.times_s)
+        labels = decode(
+            replace(frames, classes=np.where(resting, NO_CLASS, frames.classes)), self.scheme, side, shortest_s
+        )
+        return mark_unsteady(labels, side, [(frames.edge_s(a), frames.edge_s(b)) for a, b in runs(resting)])
 
     def _notes(self, channels: Sequence[Channel], labels: GaitLabels) -> Iterator[str]:
         slowest_hz = min(channel.rate_hz for channel in channels)
@@ -136,18 +135,11 @@ class Model:
 def legs_to_label(setup: Setup, channels: Sequence[Sensor], where: str = "The trial") -> list[str]:
     """The legs that a model can label: the one it was set up for, or else each that has all of its inputs."""
     wired = emg_sides(channels)
-    legs = [setup.leg] if setup.leg else [*wired, *(side for side in ("right", "left") if side not in wired)]
-    if not wired:
-        legs = [setup.leg]
+    legs = [setup.leg] if setup.leg or not wired else [*wired, *({"left", "right"} - set(wired))]
     fitting = [leg for leg in legs if inputs_of(channels, leg).keys() >= set(setup.channels)]
-    if len(wired) < 2:
+    if len(wired) < 2:  # the leg without sensors is labelled only by a model that reads the opposite leg
         fitting = fitting[:1]
     for leg in fitting or legs[:1]:
         for sensor in pick_inputs(channels, setup.channels, leg, where):
             check_rate(sensor, where)
     return fitting
-
-
-def _joined(earlier: Prediction, labels: GaitLabels, notes: Iterator[str]) -> Prediction:
-    events, stretches = earlier.labels.events + labels.events, earlier.labels.stretches + labels.stretches
-    return Prediction(GaitLabels(labels.scheme, events, stretches), tuple(dict.fromkeys((*earlier.notes, *notes))))

@@ -1,12 +1,15 @@
 """Telling rest from walking. A classifier has seen walking alone, and would find strides in a standing leg's noise."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from gaitcore.filters import highpass, piecewise
+from gaitcore.gait.labels import GaitLabels, Stretch, StretchKind
+from gaitcore.gait.strides import find_strides
 from gaitcore.learn.tracks import sample_together
 from gaitcore.signals import Channel, Floats
 
@@ -28,6 +31,16 @@ def at_rest(channels: Sequence[Channel], times_s: Floats) -> NDArray[np.bool_]:
     half = WINDOW_FRAMES // 2
     still[:half], still[-half:] = still[half], still[-half - 1]  # judge the ends by a whole window too
     return np.interp(times_s, track.times_s, maximum_filter1d(still, WINDOW_FRAMES - 2 * MARGIN_FRAMES)) > 0.5
+
+
+def mark_unsteady(labels: GaitLabels, side: str, rests_s: Sequence[tuple[float, float]]) -> GaitLabels:
+    """Mark the last stride before each rest, and the first after it, with whatever lies between."""
+    strides, spans_s = find_strides(labels, side), []
+    for start_s, end_s in rests_s:
+        spans_s += [(stride.start_s, start_s) for stride in strides if stride.end_s <= start_s][-1:]
+        spans_s += [(end_s, stride.end_s) for stride in strides if stride.start_s >= end_s][:1]
+    unsteady = (Stretch(StretchKind.UNSTEADY, *span_s, side, "start or stop") for span_s in spans_s)
+    return replace(labels, stretches=(*labels.stretches, *unsteady))
 
 
 def _level(channel: Channel) -> Floats:

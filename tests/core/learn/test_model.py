@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gaitcore.errors import GaitError
-from gaitcore.gait.strides import find_phases
+from gaitcore.gait.strides import find_phases, find_strides
 from gaitcore.learn.experiment import prepare
 from gaitcore.learn.model import Model
 from gaitcore.learn.setup import Setup
@@ -59,9 +59,10 @@ def test_a_flat_channel_is_reported():
     assert "sEMG: right soleus is flat or empty" in notes[0]
 
 
-def test_standing_gets_no_phases():
+def test_standing_gets_no_phases_and_the_stride_before_it_is_unsteady():
     labels = trained().predict(walk(standing_s=10).channels).labels
     assert 7 < max(phase.end_s for phase in find_phases(labels, "right")) < 8.7
+    assert [stride.steady for stride in find_strides(labels)][-3:] == [True, True, False]
     assert "No walking" in trained().predict(walk(seconds=0, standing_s=10).channels).notes[-1]
 
 
