@@ -1,0 +1,91 @@
+"""Labelling trials with a trained model."""
+
+from dataclasses import asdict, dataclass
+
+from django.db.models import QuerySet
+from django.template.defaultfilters import pluralize
+
+from apps.accounts.models import Actor
+from apps.catalog.access import require
+from apps.catalog.models import Dataset, Role, Trial
+from apps.common.errors import RefusedError
+from apps.jobs.models import Job
+from apps.jobs.services import Task, start_job
+from apps.labels.models import Origin
+from apps.labels.services import Draft, draft
+from apps.learning.models import TrainedModel
+from apps.learning.pinning import sensors_of
+from gaitcore.errors import GaitError
+from gaitcore.learn.model import legs_to_label
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What applying a model to some trials would do. Trials without any EMG are passed over."""
+
+    fitting: list[Trial]
+    refused: dict[Trial, str]
+    seen: list[str]  # the subjects that the model was trained on
+
+
+def outlook(model: TrainedModel, trials: QuerySet[Trial]) -> Outlook:
+    sensors, fitting, refused = sensors_of(trials), [], {}
+    for trial in trials.select_related("subject"):
+        try:
+            if trial.pk in sensors and legs_to_label(model.experiment.plan.setup, sensors[trial.pk], str(trial)):
+                fitting.append(trial)
+        except GaitError as error:
+            refused[trial] = str(error)
+    seen = _seen_subjects(model, trials)
+    return Outlook(fitting, refused, sorted({trial.subject.code for trial in fitting if trial.subject_id in seen}))
+
+
+def apply_model(*, user: Actor, model: TrainedModel, dataset: Dataset, trials: QuerySet[Trial] | None = None) -> Job:
+    """Give each trial a new label version, to be reviewed. One that lacks a channel fails, and names it."""
+    require(user, model, Role.VIEWER)
+    require(user, dataset, Role.EDITOR)
+    found = outlook(model, Trial.objects.of(dataset) if trials is None else Trial.objects.of(dataset) & trials)
+    if not found.fitting:
+        raise RefusedError(next(iter(found.refused.values()), "None of the trials has EMG. Choose others."))
+    chosen = [*found.fitting, *found.refused]
+    return start_job(
+        user=user,
+        dataset=dataset,
+        title=f"Label {len(chosen)} trial{pluralize(len(chosen))} with {model}",
+        params={"model": model.pk},
+        tasks=[Task("learning.predict", str(trial), trial_id=trial.pk) for trial in chosen],
+    )
+
+
+def predict(model: TrainedModel, trial: Trial, author: Actor) -> Draft:
+    channels, loaded = trial.channels(), model.load()
+    prediction = loaded.predict(channels)
+    if not prediction.labels.events:  # an empty version would become current in place of computed labels
+        raise RefusedError(" ".join(prediction.notes))
+    details = {"signals": {}, "found": {}, "notes": [*_warnings(model, trial), *prediction.notes]}
+    params = {"model": model.pk, "sha256": model.file, **_flat(asdict(loaded.setup))}
+    return draft(
+        prediction.labels, channels, Origin.MODEL, method=str(model), params=params, details=details, author=author
+    )
+
+
+def _flat(setup: dict) -> dict:
+    return {**setup.pop("params"), **setup, "channels": ", ".join(setup["channels"])}
+
+
+def _seen_subjects(model: TrainedModel, trials: QuerySet[Trial]) -> set[int]:
+    """Those with a recording that the model learned from, even if it was imported again under another name."""
+    learned = model.experiment.pins.values("trial__fingerprint")
+    same = Trial.objects.filter(subject__in=trials.order_by().values("subject"), fingerprint__in=learned)
+    return set(same.values_list("subject", flat=True))
+
+
+def _warnings(model: TrainedModel, trial: Trial) -> list[str]:
+    warnings = []
+    if _seen_subjects(model, Trial.objects.filter(pk=trial.pk)):
+        warnings.append("This subject was in the model's training data, so these labels are no test of it.")
+    elif any(entry.subject == trial.subject.code for entry in model.experiment.plan.entries):
+        warnings.append("A subject with the same ID was in the model's training data. It may be the same person.")
+    if not model.experiment.pins.filter(trial__mode=trial.mode).exists():
+        warnings.append(f"The model was trained on no {trial.mode} trial.")
+    return warnings

@@ -1,0 +1,31 @@
+from argparse import ArgumentParser
+from collections import Counter
+from typing import Any
+
+from apps.catalog.access import dataset_named
+from apps.common.commands import SiteCommand
+from apps.common.errors import NotFoundError
+from apps.jobs.local import require_success, run_here
+from apps.learning.applying import apply_model
+from apps.learning.models import TrainedModel
+
+
+class Command(SiteCommand):
+    help = "Label every trial of a dataset from its EMG, with a trained model. The labels go to review."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--model", required=True, type=int, metavar="ID", help="the id that `train` printed")
+        parser.add_argument("--dataset", required=True, metavar="NAME")
+
+    def handle(self, **options: Any) -> None:
+        dataset, models = dataset_named(None, options["dataset"]), TrainedModel.objects.visible_to(None)
+        model = models.filter(pk=options["model"]).first()
+        if model is None:
+            known = ", ".join(str(each.pk) for each in models[:20]) or "none yet"
+            raise NotFoundError(f"There is no model {options['model']}. The newest models are: {known}.")
+        job = run_here(lambda: apply_model(user=None, model=model, dataset=dataset))
+        notes = Counter(note for task in job.tasks.all() for note in task.result.get("notes", ()))
+        for note, count in notes.items():
+            self.stderr.write(f"Warning, for {count} of the trials: {note}", style_func=str)
+        self.stdout.write(f"{job}: {job.tally() or 'nothing done'}.")
+        require_success(job)
