@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from apps.analysis.detectors import DETECTORS
+from gaitcore.emg.denoising import DEFAULT_DENOISER, DENOISERS
+from gaitcore.emg.detection import DEFAULT_DETECTOR
 from gaitcore.gait.segmentation import METHODS
 from gaitcore.methods import Registry
 
@@ -25,6 +28,20 @@ ANALYSES = {
             "Find gait events",
             "Adds a new version of each trial's labels. Edited, imported and approved labels stay current.",
             METHODS,
+        ),
+        Analysis(
+            "denoise",
+            "Denoise the EMG",
+            "Adds a denoised copy of each EMG channel, which the viewer lays over the raw one. The raw signal stays.",
+            DENOISERS,
+            DEFAULT_DENOISER,
+        ),
+        Analysis(
+            "onsets",
+            "Find muscle activations",
+            "Adds a new version of each trial's activations. Edited, imported and approved ones stay current.",
+            DETECTORS,
+            DEFAULT_DETECTOR,
         ),
     )
 }

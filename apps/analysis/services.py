@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 from django.template.defaultfilters import pluralize
 
 from apps.accounts.models import Actor
+from apps.analysis.detectors import DETECTORS, Detector
 from apps.analysis.kinds import Analysis
 from apps.catalog.access import require
 from apps.catalog.models import Dataset, Role, Trial
@@ -26,6 +27,8 @@ def start_analysis(
     require(user, dataset, Role.EDITOR)
     method, params = method or analysis.default, dict(params or {})
     _check_params(analysis, method, params)
+    if analysis.methods is DETECTORS:
+        Detector.of(dataset, method, params)
     chosen = list(trials.filter(subject__dataset=dataset).select_related("subject"))
     if not chosen:
         raise RefusedError("There is no trial to analyse. Import some, or widen the filter.")

@@ -6,6 +6,9 @@ from apps.common.api import make_router
 
 urlpatterns = [
     path("datasets/<int:pk>/emg/", run_analysis, name="emg"),
+    path("trials/<int:pk>/emg/", run_analysis, name="emg-trial"),
+    path("trials/<int:pk>/emg/stride/", run_analysis, name="emg-stride"),
+    path("subjects/<int:pk>/emg/", run_analysis, name="emg-subject"),
     path("datasets/<int:pk>/analyze/", run_analysis, name="analyze"),
     path("datasets/<int:pk>/analyze/<slug:name>/", run_analysis, name="analysis"),
 ]

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from collections import Counter
 from typing import Any
 
 from apps.analysis.kinds import ANALYSES
@@ -24,4 +25,7 @@ class Command(SiteCommand):
         request: dict[str, Any] = {"analysis": ANALYSES[analysis], "method": method, "params": dict(options["set"])}
         job = run_here(lambda: start_analysis(user=None, dataset=dataset, trials=Trial.objects.of(dataset), **request))
         self.stdout.write(f"{job}: {job.tally() or 'nothing done'}.")
+        skipped = job.tasks.filter(result__outcome="skipped").values_list("result__summary", flat=True)
+        for reason, count in Counter(skipped).most_common():
+            self.stdout.write(f"  {count} skipped: {reason}")
         require_success(job)
