@@ -1,0 +1,216 @@
+"""How well two sources of labels agree over many trials."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from apps.common.errors import RefusedError
+from apps.explore.figures import sources
+from apps.explore.figures.memo import Memo
+from apps.explore.figures.points import Point, share_to_draw, stride_url
+from apps.explore.figures.sources import Source, Version
+from apps.labels.comparison import TOLERANCE_S
+from apps.labels.filters import DatasetTrialFilter
+from apps.labels.models import Origin
+from gaitcore.gait import groups as statistics
+from gaitcore.gait.concordance import Concordance, EventErrors, concordance
+from gaitcore.gait.groups import Average, Limits
+from gaitcore.gait.schemes import EVENT_TITLES
+from gaitcore.signals import SIDES
+
+Compared = list[tuple[Version, Version, Concordance]]
+
+
+class SubjectScore(TypedDict):
+    subject: str
+    paired: int
+    missed: int
+    extra: int
+    detected: float | None  # the share of the reference's events
+    bias_ms: float | None
+    sd_ms: float | None
+    mae_ms: float | None
+
+
+class EventScore(TypedDict):
+    """The counts are sums, and the averages are over `subjects`."""
+
+    event: str
+    title: str
+    paired: int
+    missed: int
+    extra: int
+    detected: Average
+    bias_ms: Average
+    mae_ms: Average
+    subjects: list[SubjectScore]
+
+
+class BlandAltman(TypedDict):
+    """A point's `x` is the mean of the two stance times in seconds, and its `y` their difference in milliseconds."""
+
+    strides: int
+    limits: Limits | None
+    points: list[Point]
+
+
+class Agreement(TypedDict):
+    """Differences are `other` minus `reference`. Either is null until there are two sources."""
+
+    sources: list[Source]
+    reference: Source | None
+    other: Source | None
+    trials: int
+    tolerance_s: float
+    notes: list[str]
+    events: list[EventScore]
+    stance: BlandAltman
+
+
+def agreement(
+    selection: DatasetTrialFilter,
+    versions: list[Version],
+    reference: str = "",
+    other: str = "",
+    unsteady: bool = False,
+    every_point: bool = False,
+) -> Agreement:
+    newest = sources.newest_by_source(versions)
+    known = sources.describe(newest)
+    first = _source(known, reference, unless=other)
+    second = _source(sorted(known, key=lambda each: ":" not in each["name"]), other, first["name"] if first else "")
+    ours, theirs = (newest.get(source["name"], {}) if source else {} for source in (first, second))
+    side = selection.chosen().get("side", "")
+    pairs = {
+        (ours[trial].id, theirs[trial].id, side): (ours[trial], theirs[trial]) for trial in ours if trial in theirs
+    }
+    compared = [(*pairs[key], found) for key, found in _CONCORDANCES.get(selection.dataset, list(pairs)).items()]
+    return {
+        "sources": known,
+        "reference": first,
+        "other": second,
+        "trials": len(compared),
+        "tolerance_s": TOLERANCE_S,
+        "notes": _notes(compared, first, {version.id: version.parent_id for version in versions}),
+        "events": _event_scores(compared),
+        "stance": _bland_altman(compared, unsteady, every_point),
+    }
+
+
+def _source(known: list[Source], name: str, unless: str) -> Source | None:
+    """The named source, or by default the first that is not taken. A filter may leave a named one no trials."""
+    if not name:
+        return next((source for source in known if source["name"] != unless), None)
+    origin, _, method = name.partition(":")
+    if origin not in (*Origin.values, sources.APPROVED) or bool(method) != (origin in sources.COMPUTED):
+        raise RefusedError(f"{name!r} is no source of labels. Give imported, edited, approved, method:… or model:….")
+    absent: Source = {"name": name, "title": sources.title_of(name), "trials": 0}
+    return next((source for source in known if source["name"] == name), absent)
+
+
+def _notes(compared: Compared, reference: Source | None, parents: dict[int, int | None]) -> list[str]:
+    def root(version: int) -> int:
+        while parent := parents.get(version):
+            version = parent
+        return version
+
+    notes = []
+    if reference and any(ours.origin in sources.COMPUTED for ours, _, _ in compared):
+        notes.append(
+            f"These figures are agreement with {reference['title']}, which a program computed. They are not accuracy."
+            if ":" in reference["name"]
+            else "Some of the reference labels were computed, so these figures are agreement, not accuracy."
+        )
+    if related := sum(root(ours.id) == root(theirs.id) for ours, theirs, _ in compared):
+        notes.append(
+            f"In {related:,} of the {len(compared):,} trials both are the same labels, or one was edited from the "
+            "other. Events that nobody touched agree exactly."
+        )
+    return notes
+
+
+def _event_scores(compared: Compared) -> list[EventScore]:
+    found: dict[str, dict[str, list[EventErrors]]] = defaultdict(lambda: defaultdict(list))
+    for ours, _, result in compared:
+        for event, errors in result.events.items():
+            found[event][ours.subject].append(errors)
+    return [
+        _event_score(event, [_subject_score(*each) for each in sorted(found[event].items())])
+        for event in EVENT_TITLES
+        if event in found
+    ]
+
+
+def _subject_score(subject: str, trials: list[EventErrors]) -> SubjectScore:
+    errors_ms = np.concatenate([trial.errors_ms for trial in trials])
+    paired, missed = len(errors_ms), sum(trial.missed for trial in trials)
+    return {
+        "subject": subject,
+        "paired": paired,
+        "missed": missed,
+        "extra": sum(trial.extra for trial in trials),
+        "detected": paired / (paired + missed) if paired + missed else None,
+        "bias_ms": float(errors_ms.mean()) if paired else None,
+        "sd_ms": float(errors_ms.std(ddof=1)) if paired > 1 else None,
+        "mae_ms": float(np.abs(errors_ms).mean()) if paired else None,
+    }
+
+
+def _event_score(event: str, subjects: list[SubjectScore]) -> EventScore:
+    def over_subjects(values: list[float | None]) -> Average:
+        return statistics.average(np.array(values, float), np.arange(len(values)))
+
+    return {
+        "event": event,
+        "title": EVENT_TITLES[event],
+        "paired": sum(subject["paired"] for subject in subjects),
+        "missed": sum(subject["missed"] for subject in subjects),
+        "extra": sum(subject["extra"] for subject in subjects),
+        "detected": over_subjects([subject["detected"] for subject in subjects]),
+        "bias_ms": over_subjects([subject["bias_ms"] for subject in subjects]),
+        "mae_ms": over_subjects([subject["mae_ms"] for subject in subjects]),
+        "subjects": subjects,
+    }
+
+
+def _bland_altman(compared: Compared, unsteady: bool, every_point: bool) -> BlandAltman:
+    if not compared:
+        return {"strides": 0, "limits": None, "points": []}
+    trials = np.repeat(np.arange(len(compared)), [len(result.stances) for _, _, result in compared])
+    stances = np.concatenate([result.stances for _, _, result in compared])
+    kept = unsteady | (stances[:, 3] == 1)
+    trials, (sides, starts_s, ends_s, _, ours_s, theirs_s) = trials[kept], stances[kept].T
+    subjects = np.unique_inverse([ours.subject for ours, _, _ in compared]).inverse_indices
+    differences_ms = np.round(1000 * (theirs_s - ours_s), 3)
+    limits = statistics.limits_of_agreement(differences_ms, subjects[trials])
+    outliers = statistics.outliers(differences_ms, limits)
+
+    def point(row: int) -> Point:
+        ours, theirs, _ = compared[trials[row]]
+        return {
+            "subject": ours.subject,
+            "trial": f"{ours.mode}_{ours.number:02}",
+            "side": SIDES[int(sides[row])],
+            "start_s": float(starts_s[row]),
+            "x": round(float(ours_s[row] + theirs_s[row]) / 2, 6),
+            "y": float(differences_ms[row]),
+            "outlier": bool(outliers[row]),
+            "url": f"{stride_url(ours.trial_id, starts_s[row], ends_s[row])}&version={theirs.id}&compare={ours.id}",
+        }
+
+    drawn = statistics.thinned(outliers, share_to_draw(len(trials), every_point))
+    return {"strides": len(trials), "limits": limits, "points": list(map(point, drawn.tolist()))}
+
+
+def _compare(keys: Sequence[tuple[int, int, str]]) -> Iterator[tuple[tuple[int, int, str], Concordance]]:
+    """A source answers only for the legs that it was run on. One that names none answers for all."""
+    wanted = {(reference, other): side for reference, other, side in keys}
+    for pair, ((reference, _), (other, legs)) in sources.read_pairs(wanted):
+        side = wanted[pair]
+        sides = ({side} if not legs or legs & {side, ""} else set()) if side else legs or {""}
+        yield (*pair, side), concordance(reference, other, sides, TOLERANCE_S)
+
+
+_CONCORDANCES = Memo(_compare)

@@ -1,0 +1,139 @@
+"""What a study holds, what is wrong with it and what is left to review."""
+
+from collections import Counter, defaultdict
+from statistics import fmean, stdev
+from typing import NamedTuple, TypedDict
+
+from django.db.models import F
+
+from apps.catalog.models import Dataset, Trial
+from apps.explore.figures.quantities import QUANTITIES
+from apps.labels.models import ReviewState
+from gaitcore.quality import FLAG_TITLES
+
+STATE_TITLES = dict(ReviewState.choices)
+STATE_ORDER = (
+    ReviewState.APPROVED,
+    ReviewState.WAITING,
+    ReviewState.PENDING,
+    ReviewState.REJECTED,
+    ReviewState.UNLABELLED,
+)
+
+
+class Tally(TypedDict):
+    code: str
+    title: str
+    trials: int
+
+
+class Measure(TypedDict):
+    title: str
+    values: list[float]
+    mean: float | None
+    sd: float | None
+
+
+class Missing(TypedDict):
+    """A trial that at least half of the subjects have, and this one has not."""
+
+    subject: str
+    mode: str
+    number: int
+
+
+class Overview(TypedDict):
+    subjects: int
+    trials: int
+    strides: int
+    steady_strides: int
+    minutes: float
+    states: list[Tally]
+    flagged_trials: int
+    warnings: list[Tally]
+    missing: list[Missing]
+    sexes: dict[str, int]
+    participants: list[Measure]
+
+
+class Entry(NamedTuple):
+    subject_id: int
+    mode: str
+    number: int
+    id: int
+    state: str
+    duration_s: float
+    strides: int | None
+    steady_strides: int | None
+
+
+class Chip(NamedTuple):
+    """A trial in the grid. A missing one has no id."""
+
+    mode: str
+    number: int
+    id: int | None = None
+    state: str = ""
+    flagged: bool = False
+
+    def __str__(self) -> str:
+        warned = ", with a quality warning" if self.flagged else ""
+        return f"{self.mode}_{self.number:02}: {STATE_TITLES.get(self.state, 'missing').lower()}{warned}"
+
+
+class Census:
+    """A dataset's subjects and trials, read in three queries."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        trials = Trial.objects.of(dataset).order_by()
+        strides = ("gait__current__strides__count", "gait__current__strides__steady_count")
+        fields = ("subject_id", "mode", "number", "pk", "gait__state", F("end_s") - F("start_s"), *strides)
+        self.subjects = list(dataset.subjects.live().values("id", "code", "sex", "age", "height_m", "mass_kg"))
+        self.entries = {row[:3]: Entry._make(row) for row in trials.values_list(*fields)}
+        self.flags = dict(trials.exclude(quality=[]).values_list("pk", "quality"))
+        held = Counter(key[1:] for key in self.entries)
+        self.names = sorted(held)
+        self.usual = {name for name, count in held.items() if 2 * count >= len(self.subjects)}
+        self.modes = sorted({mode for mode, _ in held})
+
+    def overview(self) -> Overview:
+        entries = self.entries.values()
+        states = Counter(entry.state for entry in entries)
+        warnings = Counter(code for flags in self.flags.values() for code in {flag["code"] for flag in flags})
+        return {
+            "subjects": len(self.subjects),
+            "trials": len(entries),
+            "strides": sum(entry.strides or 0 for entry in entries),
+            "steady_strides": sum(entry.steady_strides or 0 for entry in entries),
+            "minutes": sum(entry.duration_s for entry in entries) / 60,
+            "states": [{"code": state.value, "title": state.label, "trials": states[state]} for state in STATE_ORDER],
+            "flagged_trials": len(self.flags),
+            "warnings": [{"code": code, "title": FLAG_TITLES[code], "trials": n} for code, n in warnings.most_common()],
+            "missing": [
+                {"subject": subject["code"], "mode": mode, "number": number}
+                for subject in self.subjects
+                for mode, number in sorted(self.usual)
+                if (subject["id"], mode, number) not in self.entries
+            ],
+            "sexes": dict(Counter(subject["sex"] or "not known" for subject in self.subjects).most_common()),
+            "participants": [self._measure(key) for key in ("age", "height_m", "mass_kg")],
+        }
+
+    def cells(self, subject_id: int) -> list[list[Chip]]:
+        """One subject's row of the grid: a cell for each of `modes`."""
+        cells = defaultdict(list)
+        for mode, number in self.names:
+            if entry := self.entries.get((subject_id, mode, number)):
+                cells[mode].append(Chip(mode, number, entry.id, entry.state, entry.id in self.flags))
+            elif (mode, number) in self.usual:
+                cells[mode].append(Chip(mode, number))
+        return [cells[mode] for mode in self.modes]
+
+    def _measure(self, key: str) -> Measure:
+        values = sorted(value for subject in self.subjects if (value := dict(subject)[key]) is not None)
+        return {
+            "title": QUANTITIES[key].title,
+            "values": values,  # type: ignore[typeddict-item]
+            "mean": fmean(values) if values else None,
+            "sd": stdev(values) if len(values) > 1 else None,
+        }

@@ -1,0 +1,30 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.http import urlencode
+
+from apps.accounts.requests import PageRequest
+from apps.catalog import access
+from apps.explore import options
+from apps.explore.figures.agreement import agreement
+from apps.explore.figures.corrections import corrections
+from apps.explore.figures.sources import load_versions
+from apps.labels.filters import DatasetTrialFilter
+
+
+def agreement_page(request: PageRequest, pk: int) -> HttpResponse:
+    dataset = access.get_dataset(request.user, pk)
+    selection, given = DatasetTrialFilter(dataset, request.GET), options.read(options.AgreementOptions, request.GET)
+    versions = load_versions(selection)
+    found = agreement(selection, versions, **given)
+    absent = [source for source in (found["reference"], found["other"]) if source and not source["trials"]]
+    context = {
+        "dataset": dataset,
+        "filter": selection,
+        "given": given,
+        "query": urlencode({**selection.chosen(), **given}, doseq=True),
+        "agreement": found,
+        "sources": found["sources"] + absent,
+        "tolerance_ms": round(1000 * found["tolerance_s"]),
+        "corrections": corrections(dataset, versions),
+    }
+    return render(request, "explore/agreement.html", context)
