@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 from gaitcore import __version__
 
@@ -34,6 +35,10 @@ def main() -> None:
         print(USAGE, end="")
     elif arguments == ["--version"]:
         print(__version__)
+    elif arguments[0] == "make_passwords" and len(arguments) == 2:  # before there is a database to set Django up with
+        from gaitsite.environment import make_passwords
+
+        make_passwords(Path(arguments[1]))
     else:
         _run(arguments)
 
@@ -46,7 +51,7 @@ def _run(arguments: list[str]) -> None:
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
-    from django.db import OperationalError
+    from django.db import DatabaseError
 
     try:
         django.setup()
@@ -54,6 +59,6 @@ def _run(arguments: list[str]) -> None:
             from apps.upkeep.prepare import prepare_site
 
             prepare_site()
-    except (ImproperlyConfigured, OperationalError, OSError) as error:
+    except (ImproperlyConfigured, DatabaseError, OSError) as error:
         sys.exit(f"GaitSite cannot start: {error}")
     execute_from_command_line(["gaitsite", *arguments])

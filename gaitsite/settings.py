@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
 
 from gaitcore import __version__
 from gaitsite import environment
@@ -14,7 +15,7 @@ HERE = Path(__file__).parent
 DATA_DIR = environment.data_folder()
 
 DEBUG = False
-SECRET_KEY = environment.secret_key(DATA_DIR)
+SECRET_KEY = environment.secret(DATA_DIR / "secret-key")
 ROOT_URLCONF = "gaitsite.urls"
 TIME_ZONE = os.environ.get("GAITSITE_TIME_ZONE") or "UTC"
 USE_I18N = False
@@ -60,13 +61,14 @@ MIDDLEWARE = [
 
 # Address
 
-SITE_URL = os.environ.get("GAITSITE_URL", "").rstrip("/")
+SITE_URL = environment.site_url()
 BEHIND_TLS = SITE_URL.startswith("https://")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [urlsplit(SITE_URL).hostname])]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = BEHIND_TLS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_TLS
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if BEHIND_TLS else 0
+SECURE_REDIRECT_EXEMPT = [r"^health/$"]  # asked from behind the proxy
 
 # Database
 
@@ -83,14 +85,17 @@ DATABASES: dict[str, Any] = {
         },
     }
 }
-if database_url := os.environ.get("DATABASE_URL"):
+if database_url := environment.server_url("DATABASE"):
+    if not database_url.startswith(("postgres://", "postgresql://")):
+        raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite.")
     DATABASES["default"] = dj_database_url.parse(database_url, conn_max_age=60, conn_health_checks=True)
 
 # Jobs
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
-JOB_STALE_S = float(os.environ.get("GAITSITE_JOB_STALE_S") or 45)  # without a heartbeat, before it is queued again
+REDIS_URL = environment.server_url("REDIS")
+JOB_STALE_S = environment.positive_number("GAITSITE_JOB_STALE_S", 45)  # without a heartbeat, before it is queued again
 JOB_ATTEMPTS = 3
+GRACE_DAYS = environment.positive_number("GAITSITE_GRACE_DAYS", 7)  # before the clean-up removes a leftover
 
 # Limits
 

@@ -10,6 +10,7 @@ from apps.accounts.models import User
 from apps.catalog.models import Role
 from apps.catalog.services.details import create_dataset
 from tests import factories
+from tests.servers import postgresql, redis  # noqa: F401
 from tests.site import browser, page, site  # noqa: F401
 
 for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):

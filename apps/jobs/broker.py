@@ -44,10 +44,14 @@ def celery_app() -> "Celery":
 def _transport() -> dict[str, Any]:
     if settings.REDIS_URL:
         patience = {"socket_connect_timeout": 2, "socket_timeout": 10}
-        return {"broker_url": settings.REDIS_URL, "broker_transport_options": patience}
+        return {
+            "broker_url": settings.REDIS_URL,
+            "broker_transport_options": patience,
+            "worker_cancel_long_running_tasks_on_connection_loss": False,
+        }
     folder = settings.DATA_DIR / "queue"
     folder.mkdir(exist_ok=True)
-    folders = {name: str(folder) for name in ("data_folder_in", "data_folder_out", "control_folder")}
+    folders = {name: str(folder) for name in ("data_folder_in", "data_folder_out")}
     return {
         "broker_url": "filesystem://",
         "broker_transport": "apps.jobs.transport:Transport",

@@ -14,11 +14,11 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
-from django.db import DatabaseError, connection, transaction
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
@@ -115,9 +115,17 @@ def run_job(job_id: int) -> None:
         except ClaimLostError:
             return
         except Exception as error:
+            if _may_pass(error) and job.attempts < settings.JOB_ATTEMPTS:
+                logger.warning("Job %s lost the database (%s), and will run again.", job.pk, error)
+                return  # with no heartbeat, which is all that recovery needs
             _fail(run, error)
     if job.parent_id:
         settle(job.parent_id)
+
+
+def _may_pass(error: Exception) -> bool:
+    """A restart of the database, a deadlock, or a lock that was held too long."""
+    return isinstance(error, OperationalError | InterfaceError) and as_refusal(error) is None
 
 
 def _fail(run: Run, error: Exception) -> None:
@@ -140,8 +148,10 @@ def _heartbeat(run: Run) -> Iterator[None]:
 
     def beat() -> None:
         while not stopped.wait(settings.JOB_STALE_S / 6):
-            with suppress(DatabaseError):  # the next beat may get through
+            try:
                 run.claimed.update(heartbeat_at=timezone.now())
+            except Error:
+                connection.close()  # the next beat may get through on a new one
         connection.close()
 
     thread = threading.Thread(target=beat, daemon=True)

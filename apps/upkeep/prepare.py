@@ -7,15 +7,18 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
+from apps.upkeep import database, inventory
+
 
 def prepare_site() -> None:
     """Bring the database up to date, and refuse one that a newer GaitSite has used."""
     with FileLock(settings.DATA_DIR / "migrate.lock"):
         executor = MigrationExecutor(connection)
-        if unknown := executor.loader.applied_migrations.keys() - executor.loader.disk_migrations.keys():
+        if unknown := database.unknown_migrations(executor):
             raise ImproperlyConfigured(
                 f"The data in {settings.DATA_DIR} was written by a newer version of GaitSite "
-                f"(it has the migration {'.'.join(min(unknown))}). Upgrade GaitSite to open it."
+                f"(it has the migration {unknown[0]}). Upgrade GaitSite to open it."
             )
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, skip_checks=True)
+        inventory.claim_store_if_free()

@@ -1,5 +1,12 @@
-from apps.common.api import make_router
+from django.urls import path
 
-urlpatterns: list = []
+from apps.common.api import make_router
+from apps.upkeep import api, views
+
+urlpatterns = [
+    path("health/", views.health, name="health"),
+    path("subjects/<int:pk>/erase/", views.erase, name="erase-subject"),
+]
 
 router = make_router()
+router.register("subjects", api.ErasureViewSet, "erasure")

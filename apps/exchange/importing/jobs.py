@@ -27,7 +27,7 @@ LISTED = 10
 
 
 def _upload(run: Run) -> Upload:
-    upload = Upload.objects.filter(pk=run.params["upload"]).first()
+    upload = run.job.dataset.uploads.filter(pk=run.params["upload"]).first()
     if upload is None:
         raise RefusedError("The uploaded files have been cleared away. Upload them again.")
     staging.open_archives(upload.folder)

@@ -1,0 +1,1 @@
+"""One archive that holds the whole site, whichever database it runs on."""

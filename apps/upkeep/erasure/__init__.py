@@ -1,0 +1,1 @@
+"""Erasing a subject for good, when they withdraw their consent."""
