@@ -1,8 +1,8 @@
 """A muscle over the gait cycle, and how two sets of bursts differ."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +39,12 @@ class MuscleSummary:
     strides: tuple[StrideActivity, ...]
     skipped: int = 0
     notes: tuple[str, ...] = ()
+
+    def with_bursts(self, bursts: Iterable[Burst]) -> Self:
+        """The same strides under other bursts of this channel, without measuring the signal again."""
+        edges_s = _edges(bursts)
+        strides = (replace(each, **_activity(edges_s, each.start_s, each.end_s)) for each in self.strides)
+        return replace(self, strides=tuple(strides))
 
     def to_json(self) -> dict[str, Any]:
         """Means and SDs are over strides: None without a stride, and an SD is None with only one."""
@@ -81,7 +87,7 @@ def summarise(channel: Channel, strides: Iterable[tuple[float, float]], bursts: 
     envelope = blockwise(
         filtered, lambda piece: lowpass(channel.with_samples(np.abs(piece)), ENVELOPE_HZ, 2).samples, margin_s=1
     )
-    edges_s = np.array([(b.onset_s, b.offset_s) for b in sorted(bursts) if b.channel == channel.name]).reshape(-1, 2)
+    edges_s = _edges(burst for burst in bursts if burst.channel == channel.name)
     spans = list(strides)
     found = tuple(_stride(filtered, envelope, edges_s, *span) for span in spans if _covers(filtered, *span))
     notes = (*conditioned.notes, *low_rate_notes(channel, "the mean and median frequency are too low"))
@@ -130,18 +136,29 @@ def _covers(channel: Channel, start_s: float, end_s: float) -> bool:
     return inside and len(samples) >= _FEWEST_SAMPLES and bool(np.isfinite(samples).all() and samples.any())
 
 
-def _stride(filtered: Channel, envelope: Channel, edges_s: Floats, start_s: float, end_s: float) -> StrideActivity:
+def _edges(bursts: Iterable[Burst]) -> Floats:
+    return np.array([(burst.onset_s, burst.offset_s) for burst in sorted(bursts)]).reshape(-1, 2)
+
+
+def _activity(edges_s: Floats, start_s: float, end_s: float) -> dict[str, Any]:
     times_s = np.linspace(start_s, end_s, len(PERCENT))
     near_s = edges_s[(edges_s[:, 1] > start_s) & (edges_s[:, 0] <= end_s)]
     percent = np.clip(100 * (near_s - start_s) / (end_s - start_s), 0, 100)
+    return {
+        "active": np.sum((near_s[:, :1] <= times_s) & (times_s < near_s[:, 1:]), axis=0) > 0,
+        "bursts_percent": tuple((onset, offset) for onset, offset in percent.tolist() if onset < offset),
+    }
+
+
+def _stride(filtered: Channel, envelope: Channel, edges_s: Floats, start_s: float, end_s: float) -> StrideActivity:
+    times_s = np.linspace(start_s, end_s, len(PERCENT))
     curve = envelope.between(start_s, end_s)
     frequencies_hz, power = signal.periodogram(filtered.between(start_s, end_s).samples, filtered.rate_hz)
     return StrideActivity(
         float(start_s),
         float(end_s),
         envelope=np.maximum(np.interp(times_s, curve.times_s, curve.samples), 0),
-        active=np.sum((near_s[:, :1] <= times_s) & (times_s < near_s[:, 1:]), axis=0) > 0,
-        bursts_percent=tuple((onset, offset) for onset, offset in percent.tolist() if onset < offset),
+        **_activity(edges_s, start_s, end_s),
         mean_hz=float(np.average(frequencies_hz, weights=power)),
         median_hz=float(frequencies_hz[np.searchsorted(np.cumsum(power), power.sum() / 2)]),
     )
