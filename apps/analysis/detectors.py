@@ -9,6 +9,7 @@ from apps.analysis.models import EmgNetwork
 from apps.catalog import store
 from apps.catalog.models import Dataset
 from apps.common.errors import RefusedError
+from apps.labels.models import LabelVersion, Origin
 from gaitcore.emg import detection
 from gaitcore.emg.detection import Context, Detection, Network
 from gaitcore.gait.strides import Stride
@@ -16,11 +17,14 @@ from gaitcore.methods import Method, Registry, param
 from gaitcore.signals import Channel
 
 TRAINABLE = "mlp"
+DENOISED_CAVEAT = (
+    "Detectors expect raw noise: on a denoised signal they mark more false bursts, most in a silent muscle."
+)
 
 
 def _offered(method: Method[Detection]) -> Method[Detection]:
     """The site's choices are parameters like the others, so that forms, the API and `--set` take them."""
-    hint = "The detectors were made for the raw signal. “denoised” reads each channel's newest denoised form."
+    hint = f"“denoised” reads each channel's newest denoised form. {DENOISED_CAVEAT}"
     added = [("signal", str, param("raw", "Signal", hint, choices=("raw", "denoised")))]
     if method.name == TRAINABLE:
         hint = "The name of a network that was trained in this dataset. Without one, the built-in network runs."
@@ -59,7 +63,8 @@ class Detector:
 
     def detect(self, channel: Channel, strides: Sequence[Stride]) -> Detection:
         spans = tuple((stride.start_s, stride.end_s) for stride in strides)
-        return self.method.run(channel, self.params, Context(spans, self.network))
+        found = self.method.run(channel, self.params, Context(spans, self.network))
+        return replace(found, notes=(*found.notes, DENOISED_CAVEAT)) if self.reads_denoised else found
 
 
 def changed_params(method: str, params: Mapping[str, object], methods: Registry = DETECTORS) -> dict[str, object]:
@@ -72,6 +77,11 @@ def setup_title(method: str, params: Mapping[str, object], methods: Registry = D
     """A method with what was changed about it, as in "mlp, network=quick"."""
     changes = changed_params(method, params, methods).items()
     return ", ".join([method, *(f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in changes)])
+
+
+def source_of(version: LabelVersion) -> str:
+    """What made some activations, so that like can be found in other trials."""
+    return setup_title(version.method, version.params) if version.origin == Origin.METHOD else version.origin
 
 
 def _network_named(dataset: Dataset, name: str) -> EmgNetwork:

@@ -1,8 +1,9 @@
 from typing import Any
 
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
 
-from apps.analysis import denoising, detecting, segmenting
+from apps.analysis import bench, denoising, detecting, networks, segmenting
 from apps.analysis.detectors import Detector
 from apps.analysis.muscles import NO_EMG, NOT_DENOISED, merge_notes, muscles_of
 from apps.catalog.models import Trial
@@ -52,6 +53,34 @@ def find_onsets(run: Run) -> None:
     summary = f"{bursts} burst{pluralize(bursts)} in {len(signals)} channel{pluralize(len(signals))} ({detector.title})"
     with run.finish() as result:
         result.update(_add(trial, drafted, "&kind=emg"), outcome="labelled", summary=summary)
+
+
+@step(networks.STEP)
+def train_network(run: Run) -> None:
+    network = networks.train(run.job, run.progress, **run.params)
+    with run.finish() as result:
+        networks.save(network)
+        result.update(
+            summary=f"Cross-validated {bench.describe(network.scores)}",
+            link={"title": "See the network", "url": network.get_absolute_url()},
+            network=network.pk,
+        )
+
+
+@step(bench.TASK_STEP)
+def score_detector(run: Run) -> None:
+    scored = bench.score(run.job, run.progress, **run.shared, **run.params)
+    with run.finish() as result:
+        scored.save()
+        result.update(outcome="scored", summary=bench.describe(scored.scores["cleaned"]["overall"]), result=scored.pk)
+
+
+@step(bench.STEP)
+def close_bench(run: Run) -> None:
+    ids = [task.result["result"] for task in run.job.tasks.order_by("id")]
+    url = reverse("emg-bench", args=[run.job.dataset_id], query={"result": ids})
+    with run.finish() as result:
+        result.update(link={"title": "See the scores", "url": url}, results=ids)
 
 
 def _skip(run: Run, reason: str) -> None:

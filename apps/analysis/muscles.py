@@ -6,7 +6,7 @@ from typing import TypeVar
 from apps.catalog.models import Signal, Trial
 from apps.catalog.models.signals import SignalQuerySet
 from apps.labels.history import History
-from apps.labels.models import LabelKind, LabelVersion
+from apps.labels.models import LabelKind, LabelVersion, Verdict
 from gaitcore.gait.labels import GaitLabels
 from gaitcore.gait.strides import Stride, find_strides
 from gaitcore.signals import Kind
@@ -27,8 +27,17 @@ def muscles_of(trial: Trial) -> list[Signal]:
     return list(trial.signals.recorded().filter(kind=Kind.EMG))
 
 
+def muscle_title(muscle: Signal) -> str:
+    """The channel's name, and the muscle too if the name does not say it."""
+    return muscle.name if muscle.place.casefold() in muscle.name.casefold() else f"{muscle.name} ({muscle.place})"
+
+
 def current_gait(trial: Trial) -> LabelVersion | None:
     return History.of(trial, LabelKind.GAIT).current
+
+
+def kept_versions(history: History) -> list[LabelVersion]:
+    return [version for version in history.versions if version.state != Verdict.REJECTED]
 
 
 def side_of(muscle: Signal, trial: Trial) -> str:

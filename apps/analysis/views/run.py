@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from apps.accounts.requests import PageRequest
+from apps.analysis.forms import offer_networks, params_in
 from apps.analysis.kinds import ANALYSES
 from apps.analysis.services import start_analysis
 from apps.catalog import access
@@ -16,8 +17,8 @@ from apps.labels.filters import DatasetTrialFilter
 AUTOMATIC = "Each trial gets the method that suits its sensors and its mode, with that method's usual parameters."
 
 
-def run_analysis(request: PageRequest, pk: int, name: str = "segment") -> HttpResponse:
-    """The query string is a trial filter, which may name single trials."""
+def run_analysis(request: PageRequest, pk: int, name: str = "segment", in_emg_tab: bool = False) -> HttpResponse:
+    """The query string is a trial filter, which may name single trials. It may also fill in the form's fields."""
     dataset = access.get_dataset(request.user, pk, Role.EDITOR)
     if name not in ANALYSES:
         raise NotFoundError
@@ -30,11 +31,18 @@ def run_analysis(request: PageRequest, pk: int, name: str = "segment") -> HttpRe
         )
 
     form = MethodForm(posted(request), analysis.methods, automatic="" if analysis.default else AUTOMATIC)
+    offer_networks(form.params_forms.values(), dataset)
+    if carried := form.params_forms.get(request.GET.get("method", "")):
+        form.initial, carried.initial = {"method": carried.method.name}, params_in(request.GET, carried)
+        for each in carried.method.parameters:
+            if each.type is bool and each.name in carried.initial:  # a checkbox would take any text for a tick
+                carried.initial[each.name] = each.parse(carried.initial[each.name])
     context = {
         "dataset": dataset,
         "analysis": analysis,
         "analyses": ANALYSES.values(),
         "count": trials.count(),
         "first": trials.first(),
+        "in_emg_tab": in_emg_tab,
     }
     return form_page(request, form, start, "analysis/run.html", **context)
