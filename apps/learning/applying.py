@@ -26,6 +26,7 @@ class Outlook:
     fitting: list[Trial]
     refused: dict[Trial, str]
     seen: list[str]  # the subjects that the model was trained on
+    new_modes: list[str]  # the modes that it was not
 
 
 def outlook(model: TrainedModel, trials: QuerySet[Trial]) -> Outlook:
@@ -37,7 +38,8 @@ def outlook(model: TrainedModel, trials: QuerySet[Trial]) -> Outlook:
         except GaitError as error:
             refused[trial] = str(error)
     seen = _seen_subjects(model, trials)
-    return Outlook(fitting, refused, sorted({trial.subject.code for trial in fitting if trial.subject_id in seen}))
+    subjects = sorted({trial.subject.code for trial in fitting if trial.subject_id in seen})
+    return Outlook(fitting, refused, subjects, sorted({trial.mode for trial in fitting} - _modes(model)))
 
 
 def apply_model(*, user: Actor, model: TrainedModel, dataset: Dataset, trials: QuerySet[Trial] | None = None) -> Job:
@@ -73,6 +75,10 @@ def _flat(setup: dict) -> dict:
     return {**setup.pop("params"), **setup, "channels": ", ".join(setup["channels"])}
 
 
+def _modes(model: TrainedModel) -> set[str]:
+    return set(model.experiment.pins.order_by().values_list("trial__mode", flat=True).distinct())
+
+
 def _seen_subjects(model: TrainedModel, trials: QuerySet[Trial]) -> set[int]:
     """Those with a recording that the model learned from, even if it was imported again under another name."""
     learned = model.experiment.pins.values("trial__fingerprint")
@@ -86,6 +92,6 @@ def _warnings(model: TrainedModel, trial: Trial) -> list[str]:
         warnings.append("This subject was in the model's training data, so these labels are no test of it.")
     elif any(entry.subject == trial.subject.code for entry in model.experiment.plan.entries):
         warnings.append("A subject with the same ID was in the model's training data. It may be the same person.")
-    if not model.experiment.pins.filter(trial__mode=trial.mode).exists():
+    if trial.mode not in _modes(model):
         warnings.append(f"The model was trained on no {trial.mode} trial.")
     return warnings

@@ -22,11 +22,11 @@ class ExperimentForm(MethodForm):
         label="How to test it",
         choices=USUAL | SPLITS,
         required=False,
-        help_text="Usually on a subject it never saw; within each subject for window features.",
+        help_text="Usually by subject; by trial for window features.",
     )
     labels = forms.ChoiceField(
         label="Reference labels",
-        choices=Choice.choices,
+        choices={choice.value: choice.label.partition(":")[0] for choice in Choice},
         initial=Choice.CURRENT,
         help_text="Only steady phases are used. Later edits change nothing.",
     )

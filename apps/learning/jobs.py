@@ -24,9 +24,7 @@ def fold(run: Run) -> None:
         Fold.objects.create(experiment=experiment, number=run.params["fold"], scores=done.scores)
         for key, labels in done.predictions.items():
             experiment.pins.filter(trial=int(key)).update(prediction=labels.to_json())
-        result["summary"] = (
-            "No usable EMG to score" if accuracy is None else f"{100 * accuracy:.1f} % of the time right"
-        )
+        result["summary"] = "No usable EMG to score" if accuracy is None else f"{100 * accuracy:.1f} % right"
 
 
 @step("learning.model")

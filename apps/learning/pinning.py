@@ -45,9 +45,9 @@ def sensors_of(trials: QuerySet[Trial]) -> dict[int, list[Sensor]]:
     signals = Signal.objects.recorded().filter(kind=Kind.EMG, trial__in=trials.order_by().values("pk"))
     dominant = {trial.pk: trial.subject.dominant_side for trial in trials.select_related("subject")}
     sensors = defaultdict(list)
-    for row in signals.values("trial_id", "id", "name", "kind", "side", "place", "rate_hz"):
-        trial_id = row.pop("trial_id")  # type: ignore[misc]
-        sensors[trial_id].append(Sensor(**{**row, "side": row["side"] or dominant.get(trial_id, "")}))
+    for row in signals.values_list("trial_id", "id", "name", "kind", "side", "place", "rate_hz", named=True):
+        side = row.side or dominant.get(row.trial_id, "")
+        sensors[row.trial_id].append(Sensor(row.id, row.name, row.kind, side, row.place, row.rate_hz))
     return sensors
 
 

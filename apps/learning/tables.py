@@ -87,7 +87,7 @@ def _table(records: Sequence[Mapping[str, Any]]) -> Table:
 
 def _flat(record: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """`{"events": {"IC": {"f1": 1}}}` becomes `{"IC_f1": 1}`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, prefix if key in ("events", "params") else f"{prefix}{key}_")

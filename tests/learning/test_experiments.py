@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from apps.catalog import store
+from apps.catalog.models import Trial
 from apps.catalog.services import bin as wastebin
 from apps.common.errors import ConflictError
 from apps.jobs import services as jobs
@@ -115,3 +116,14 @@ def test_only_an_experiment_that_has_ended_can_be_deleted(started, owner):
     services.delete(user=owner, row=finished(started))
     assert not Experiment.objects.exists()
     assert not Job.objects.exists()
+
+
+def test_erasing_a_subject_takes_only_the_experiments_that_used_them(experiment, study, dataset, owner):
+    others = Trial.objects.exclude(subject=study[0].subject)
+    kept = services.start_experiment(user=owner, dataset=dataset, trials=others)
+    services.start_comparison(user=owner, dataset=dataset, grid="classifier")
+    assert services.erase_experiments_of(study[0].subject) == 3
+    assert list(Experiment.objects.all()) == [kept]
+    assert not Job.objects.filter(title__contains="SubA").exists()
+    dataset.delete()
+    assert not Experiment.objects.exists()

@@ -91,8 +91,10 @@ class ComparisonViewSet(ReadViewSet):
         ids = Experiment.objects.order_by("id").only("comparison")
         return visible.select_related("job").prefetch_related(Prefetch("experiments", ids))
 
-    def get_serializer_class(self) -> type[serializers.ComparisonSerializer]:
-        return serializers.ComparisonSerializer if self.action == "list" else serializers.ComparisonDetailSerializer
+    def get_serializer_class(self) -> type[serializers.ComparisonBriefSerializer]:
+        return (
+            serializers.ComparisonBriefSerializer if self.action == "list" else serializers.ComparisonDetailSerializer
+        )
 
     @extend_schema(request=serializers.StartComparisonSerializer)
     def create(self, request: ApiRequest) -> Response:

@@ -74,7 +74,7 @@ class DifferenceSerializer(serializers.Serializer):
     paired = VerdictSerializer(allow_null=True)
 
 
-class ComparisonSerializer(serializers.ModelSerializer):
+class ComparisonBriefSerializer(serializers.ModelSerializer):
     state = serializers.CharField(source="job.state")
 
     class Meta:
@@ -82,11 +82,11 @@ class ComparisonSerializer(serializers.ModelSerializer):
         fields = ["id", "dataset", "title", "grid", "job", "state", "experiments"]
 
 
-class ComparisonDetailSerializer(ComparisonSerializer):
+class ComparisonDetailSerializer(ComparisonBriefSerializer):
     differences = serializers.SerializerMethodField()
 
-    class Meta(ComparisonSerializer.Meta):
-        fields = [*ComparisonSerializer.Meta.fields, "differences"]
+    class Meta(ComparisonBriefSerializer.Meta):
+        fields = [*ComparisonBriefSerializer.Meta.fields, "differences"]
 
     @extend_schema_field(DifferenceSerializer(many=True))
     def get_differences(self, comparison: Comparison) -> list[dict[str, Any]]:

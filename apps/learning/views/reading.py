@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+from django.db.models import Case, When
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -16,6 +17,8 @@ from apps.learning.models import Comparison, Experiment, Pin
 from gaitcore.learn import scores
 from gaitcore.learn.recipes import RECIPES
 from gaitcore.learn.setup import LEGS, SPLITS
+
+TASKS_SHOWN = 30
 
 
 def experiments(request: PageRequest, pk: int) -> HttpResponse:
@@ -72,8 +75,9 @@ def _about(experiment: Experiment) -> dict[str, Any]:
     }
     if experiment.summary is None:
         job = Job.objects.with_tasks().get(pk=experiment.job_id)
-        started = job.tasks.exclude(state__in=(State.QUEUED, State.CANCELLED)).order_by("id")
-        context |= {"job": job, "tasks": started.defer("params")}
+        started = job.tasks.exclude(state__in=(State.QUEUED, State.CANCELLED))
+        failures_first = Case(When(state=State.FAILED, then=0), default=1)
+        context |= {"job": job, "tasks": started.order_by(failures_first, "-id")[:TASKS_SHOWN]}
     return context
 
 
