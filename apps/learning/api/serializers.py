@@ -60,18 +60,18 @@ class ExperimentSerializer(serializers.ModelSerializer):
         ]
 
 
-class VerdictSerializer(serializers.Serializer):
+class SignificanceSerializer(serializers.Serializer):
     test = serializers.CharField()
     p = serializers.FloatField()
     significant = serializers.BooleanField(help_text="At 5 %, with no correction for the number of pairs.")
 
 
-class DifferenceSerializer(serializers.Serializer):
+class SetupPairSerializer(serializers.Serializer):
     first = serializers.CharField()
     second = serializers.CharField()
     difference = serializers.FloatField(help_text="The second's mean accuracy, less the first's.")
-    unpaired = VerdictSerializer(allow_null=True)
-    paired = VerdictSerializer(allow_null=True)
+    unpaired = SignificanceSerializer(allow_null=True)
+    paired = SignificanceSerializer(allow_null=True)
 
 
 class ComparisonBriefSerializer(serializers.ModelSerializer):
@@ -88,7 +88,7 @@ class ComparisonDetailSerializer(ComparisonBriefSerializer):
     class Meta(ComparisonBriefSerializer.Meta):
         fields = [*ComparisonBriefSerializer.Meta.fields, "differences"]
 
-    @extend_schema_field(DifferenceSerializer(many=True))
+    @extend_schema_field(SetupPairSerializer(many=True))
     def get_differences(self, comparison: Comparison) -> list[dict[str, Any]]:
         return results.differences(results.members(comparison))
 
