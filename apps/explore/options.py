@@ -42,7 +42,7 @@ class ExplorerOptions(DistributionOptions, ScatterOptions, CurveOptions):
 
 
 class AgreementOptions(StrideOptions):
-    reference = _text("The `name` of one of the `sources`: imported, edited, approved, method:… or model:….")
+    reference = _text("The `name` of one of the `sources`: imported, edited, approved, method, method:… or model:….")
     other = _text("The source to compare with it.")
 
 

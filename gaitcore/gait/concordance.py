@@ -48,7 +48,7 @@ def concordance(reference: GaitLabels, other: GaitLabels, sides: Collection[str]
     excluded = Cover([stretch for stretch in reference.stretches if stretch.kind == StretchKind.EXCLUDED])
 
     def is_labelled(time_s: float) -> bool:
-        within = reference.events[0].time_s - tolerance_s <= time_s <= reference.events[-1].time_s + tolerance_s
+        within = reference.events[0].time_s <= time_s <= reference.events[-1].time_s
         return within and not excluded.overlaps(time_s, time_s)
 
     events = {

@@ -116,4 +116,5 @@ class FigureViewSet(ViewSet):
         return self._file(rows(data)) if self._as_csv else Response(data)
 
     def _file(self, rows: Iterable[Mapping[str, Any]]) -> HttpResponseBase:
-        return tables.as_csv(rows, f"{self._selection.dataset} {self.action}")
+        dataset = self._selection.dataset
+        return tables.as_csv(rows, f"{dataset}{' (simulated)' * dataset.simulated} {self.action}")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import TypedDict
 
 import numpy as np
@@ -13,7 +14,6 @@ from apps.explore.figures.points import Point, share_to_draw, stride_url
 from apps.explore.figures.sources import Source, Version
 from apps.labels.comparison import TOLERANCE_S
 from apps.labels.filters import DatasetTrialFilter
-from apps.labels.models import Origin
 from gaitcore.gait import groups as statistics
 from gaitcore.gait.concordance import Concordance, EventErrors, concordance
 from gaitcore.gait.groups import Average, Limits
@@ -57,7 +57,7 @@ class BlandAltman(TypedDict):
 
 
 class Agreement(TypedDict):
-    """Differences are `other` minus `reference`. Either is null until there are two sources."""
+    """Differences are `other` minus `reference`. Both are null unless named, or some trial has two sources."""
 
     sources: list[Source]
     reference: Source | None
@@ -79,13 +79,11 @@ def agreement(
 ) -> Agreement:
     newest = sources.newest_by_source(versions)
     known = sources.describe(newest)
-    first = _source(known, reference, unless=other)
-    second = _source(sorted(known, key=lambda each: ":" not in each["name"]), other, first["name"] if first else "")
-    ours, theirs = (newest.get(source["name"], {}) if source else {} for source in (first, second))
+    names = _likeliest_pair(newest, [source["name"] for source in known], reference, other)
+    first, second = (sources.describe_one(newest, name) if name else None for name in names)
+    ours, theirs = (newest.get(name, {}) for name in names)
     side = selection.chosen().get("side", "")
-    pairs = {
-        (ours[trial].id, theirs[trial].id, side): (ours[trial], theirs[trial]) for trial in ours if trial in theirs
-    }
+    pairs = {(ours[pk].id, theirs[pk].id, side): (ours[pk], theirs[pk]) for pk in ours if pk in theirs}
     compared = [(*pairs[key], found) for key, found in _CONCORDANCES.get(selection.dataset, list(pairs)).items()]
     return {
         "sources": known,
@@ -99,15 +97,18 @@ def agreement(
     }
 
 
-def _source(known: list[Source], name: str, unless: str) -> Source | None:
-    """The named source, or by default the first that is not taken. A filter may leave a named one no trials."""
-    if not name:
-        return next((source for source in known if source["name"] != unless), None)
-    origin, _, method = name.partition(":")
-    if origin not in (*Origin.values, sources.APPROVED) or bool(method) != (origin in sources.COMPUTED):
-        raise RefusedError(f"{name!r} is no source of labels. Give imported, edited, approved, method:… or model:….")
-    absent: Source = {"name": name, "title": sources.title_of(name), "trials": 0}
-    return next((source for source in known if source["name"] == name), absent)
+def _likeliest_pair(newest: sources.Newest, known: list[str], reference: str, other: str) -> tuple[str, str]:
+    """Fill in what was not named, so that as many trials as possible have two different versions to compare."""
+    for name in filter(None, (reference, other)):
+        if not sources.is_source(name):
+            raise RefusedError(f"There is no source of labels {name!r}. These trials have: {', '.join(known)}.")
+
+    def differing(pair: tuple[str, str]) -> int:
+        ours, theirs = (newest.get(name, {}) for name in pair)
+        return sum(theirs.get(trial, version) is not version for trial, version in ours.items())
+
+    best = max(product([reference] if reference else known, [other] if other else known), key=differing, default=None)
+    return best if best and (differing(best) or reference or other) else (reference, other)
 
 
 def _notes(compared: Compared, reference: Source | None, parents: dict[int, int | None]) -> list[str]:
@@ -119,8 +120,8 @@ def _notes(compared: Compared, reference: Source | None, parents: dict[int, int 
     notes = []
     if reference and any(ours.origin in sources.COMPUTED for ours, _, _ in compared):
         notes.append(
-            f"These figures are agreement with {reference['title']}, which a program computed. They are not accuracy."
-            if ":" in reference["name"]
+            f"The reference was computed, so these figures are agreement with {reference['title']}, not accuracy."
+            if sources.is_computed(reference["name"])
             else "Some of the reference labels were computed, so these figures are agreement, not accuracy."
         )
     if related := sum(root(ours.id) == root(theirs.id) for ours, theirs, _ in compared):

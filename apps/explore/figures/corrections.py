@@ -38,7 +38,7 @@ class Corrections(TypedDict):
 def corrections(dataset: Dataset, versions: list[Version]) -> list[Corrections]:
     """An edit is laid at the door of the source that it, or the edits before it, started from."""
     started_from: dict[int | None, Version] = {}
-    newest: dict[str, dict[int, Version]] = defaultdict(dict)
+    newest: sources.Newest = defaultdict(dict)
     outcomes: dict[str, dict[int, tuple[int, int]]] = defaultdict(dict)  # what the labels were, and what they became
     for version in versions:
         if version.origin != Origin.EDITED:

@@ -101,7 +101,7 @@ def _sample(study: Study, having: set[int]) -> tuple[list[tuple[int, int]], list
         queues.append(list(_in_turn(list(by_subject.values()))))
     taken = list(islice(_in_turn(queues), MOST_TRIALS))
     used, there = (len({trial for _, trial in pairs}) for pairs in (taken, chain(*queues)))
-    notes = [f"Each trial gives at most its first {MOST_STRIDES} strides of a leg."]
+    notes = [f"Each trial gives at most its first {MOST_STRIDES} strides of the leg that the sensor is on."]
     if len(taken) < sum(map(len, queues)):
         notes.append(
             f"{used} of the {there:,} trials with this channel were read, spread evenly over groups and subjects. "

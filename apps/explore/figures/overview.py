@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from statistics import fmean, stdev
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from django.db.models import F
 
@@ -11,6 +11,7 @@ from apps.explore.figures.quantities import QUANTITIES
 from apps.labels.models import ReviewState
 from gaitcore.quality import FLAG_TITLES
 
+MEASURES = ("age", "height_m", "mass_kg")
 STATE_TITLES = dict(ReviewState.choices)
 STATE_ORDER = (
     ReviewState.APPROVED,
@@ -88,7 +89,7 @@ class Census:
         trials = Trial.objects.of(dataset).order_by()
         strides = ("gait__current__strides__count", "gait__current__strides__steady_count")
         fields = ("subject_id", "mode", "number", "pk", "gait__state", F("end_s") - F("start_s"), *strides)
-        self.subjects = list(dataset.subjects.live().values("id", "code", "sex", "age", "height_m", "mass_kg"))
+        self.subjects: list[Any] = list(dataset.subjects.live().values("id", "code", "sex", *MEASURES))
         self.entries = {row[:3]: Entry._make(row) for row in trials.values_list(*fields)}
         self.flags = dict(trials.exclude(quality=[]).values_list("pk", "quality"))
         held = Counter(key[1:] for key in self.entries)
@@ -116,7 +117,7 @@ class Census:
                 if (subject["id"], mode, number) not in self.entries
             ],
             "sexes": dict(Counter(subject["sex"] or "not known" for subject in self.subjects).most_common()),
-            "participants": [self._measure(key) for key in ("age", "height_m", "mass_kg")],
+            "participants": [self._measure(key) for key in MEASURES],
         }
 
     def cells(self, subject_id: int) -> list[list[Chip]]:
@@ -130,10 +131,10 @@ class Census:
         return [cells[mode] for mode in self.modes]
 
     def _measure(self, key: str) -> Measure:
-        values = sorted(value for subject in self.subjects if (value := dict(subject)[key]) is not None)
+        values = sorted(subject[key] for subject in self.subjects if subject[key] is not None)
         return {
             "title": QUANTITIES[key].title,
-            "values": values,  # type: ignore[typeddict-item]
+            "values": values,
             "mean": fmean(values) if values else None,
             "sd": stdev(values) if len(values) > 1 else None,
         }

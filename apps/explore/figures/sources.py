@@ -13,6 +13,7 @@ from apps.labels.models import LabelKind, LabelVersion, Origin, Verdict
 from gaitcore.gait.labels import GaitLabels
 
 APPROVED = "approved"
+ANY_METHOD = Origin.METHOD.value  # whichever ran last; a study of several modes needs several
 COMPUTED = (Origin.METHOD.value, Origin.MODEL.value)
 _BY_PEOPLE = {
     Origin.IMPORTED.value: "the imported labels",
@@ -37,6 +38,9 @@ class Version(NamedTuple):
         return f"{self.origin}:{self.method}" if self.origin in COMPUTED else self.origin
 
 
+Newest = dict[str, dict[int, Version]]  # by source and trial
+
+
 class Source(TypedDict):
     name: str
     title: str
@@ -51,30 +55,48 @@ def load_versions(selection: DatasetTrialFilter) -> list[Version]:
     return list(map(Version._make, versions.values_list("pk", "parent_id", "origin", "method", "state", *trial)))
 
 
-def newest_by_source(versions: Iterable[Version]) -> dict[str, dict[int, Version]]:
+def newest_by_source(versions: Iterable[Version]) -> Newest:
     """Each source's newest version of each trial.
 
     A method answers for its rejected labels too, or it would look better than it is. A rejected edit or import is
     nobody's opinion any longer.
     """
-    newest: dict[str, dict[int, Version]] = defaultdict(dict)
+    newest: Newest = defaultdict(dict)
     for version in versions:
         if version.origin in COMPUTED or version.state != Verdict.REJECTED:
             newest[version.source][version.trial_id] = version
+        if version.origin == Origin.METHOD:
+            newest[ANY_METHOD][version.trial_id] = version
         if version.state == Verdict.APPROVED:
             newest[APPROVED][version.trial_id] = version
     return dict(newest)
 
 
-def describe(newest: dict[str, dict[int, Version]]) -> list[Source]:
+def describe(newest: Newest) -> list[Source]:
     """The likeliest references come first."""
     computed = Counter({name: len(newest[name]) for name in sorted(newest) if name not in _BY_PEOPLE})
+    if sum(name.startswith(f"{ANY_METHOD}:") for name in computed) == 1:
+        del computed[ANY_METHOD]
     names = [*(name for name in _BY_PEOPLE if name in newest), *(name for name, _ in computed.most_common())]
-    return [{"name": name, "title": title_of(name), "trials": len(newest[name])} for name in names]
+    return [describe_one(newest, name) for name in names]
+
+
+def describe_one(newest: Newest, name: str) -> Source:
+    return {"name": name, "title": title_of(name), "trials": len(newest.get(name, ()))}
+
+
+def is_computed(source: str) -> bool:
+    return source.partition(":")[0] in COMPUTED
+
+
+def is_source(name: str) -> bool:
+    return name in (*_BY_PEOPLE, ANY_METHOD) or (is_computed(name) and bool(name.partition(":")[2]))
 
 
 def title_of(source: str) -> str:
     origin, _, method = source.partition(":")
+    if source == ANY_METHOD:
+        return "each trial’s latest method"
     return _BY_PEOPLE.get(source) or (f"the {method} method" if origin == Origin.METHOD else method)
 
 

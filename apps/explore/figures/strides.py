@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import Q
-from django.db.models.fields.json import KT
 
 from apps.catalog.models import Subject
 from apps.explore.figures.memo import Memo
@@ -107,8 +106,9 @@ def load_strides(selection: DatasetTrialFilter) -> Strides:
 
 def _read_tables(keys: Sequence[tuple[int, int]]) -> Iterator[tuple[tuple[int, int], Table]]:
     measurements = dict(keys)
-    tables = StrideTable.objects.filter(pk__in=measurements).annotate(scheme=KT("version__data__scheme"))
-    for version, origin, scheme, columns in tables.values_list("pk", "version__origin", "scheme", "columns").iterator():
+    tables = StrideTable.objects.filter(pk__in=measurements)
+    rows = tables.values_list("pk", "version__origin", "version__data__scheme", "columns")
+    for version, origin, scheme, columns in rows.iterator():
         yield (version, measurements[version]), Table(origin, scheme, np.array(list(_numbers(columns)), float))
 
 

@@ -16,14 +16,14 @@ def agreement_page(request: PageRequest, pk: int) -> HttpResponse:
     selection, given = DatasetTrialFilter(dataset, request.GET), options.read(options.AgreementOptions, request.GET)
     versions = load_versions(selection)
     found = agreement(selection, versions, **given)
-    absent = [source for source in (found["reference"], found["other"]) if source and not source["trials"]]
+    offered = (*found["sources"], found["reference"], found["other"])  # a filter can leave a chosen one no trials
     context = {
         "dataset": dataset,
         "filter": selection,
         "given": given,
         "query": urlencode({**selection.chosen(), **given}, doseq=True),
         "agreement": found,
-        "sources": found["sources"] + absent,
+        "sources": list({source["name"]: source for source in offered if source}.values()),
         "tolerance_ms": round(1000 * found["tolerance_s"]),
         "corrections": corrections(dataset, versions),
     }

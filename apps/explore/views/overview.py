@@ -1,8 +1,10 @@
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from apps.accounts.requests import PageRequest
 from apps.catalog import access
@@ -15,6 +17,7 @@ from apps.learning.models import Experiment
 
 CHIPS_A_PAGE = 400
 BINS = 10
+FAILURES_SHOWN_FOR = timedelta(days=7)
 
 
 def overview(request: PageRequest, pk: int) -> HttpResponse:
@@ -34,7 +37,7 @@ def overview(request: PageRequest, pk: int) -> HttpResponse:
         "grid": [(subject, census.cells(subject["id"])) for subject in page],
         "participants": [{**measure, **_histogram(measure["values"])} for measure in figures["participants"]],
         "jobs": list(jobs.open().with_tasks()),
-        "failed_jobs": jobs.filter(state=State.FAILED).count(),
+        "failed_jobs": jobs.filter(state=State.FAILED, ended_at__gte=timezone.now() - FAILURES_SHOWN_FOR).count(),
         "experiments": Experiment.objects.latest_results(dataset),
     }
     return render(request, "explore/overview.html", context)

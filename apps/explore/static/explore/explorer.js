@@ -30,6 +30,7 @@ function mount(card) {
 
   card.addEventListener("change", ({ target }) => {
     setQuery({ [target.name]: target.value });
+    figure.keepZoom(null);
     load();
   });
   load();

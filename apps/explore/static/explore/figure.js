@@ -1,20 +1,27 @@
 // A card with a chart: its notes, its downloads, and its points, which lead to the viewer.
 
 import { draw, plain, savePicture, token } from "../charts.js";
-import { element } from "../dom.js";
+import { element, setQuery } from "../dom.js";
 
 const LISTED = 100;
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-export const figures = (value, digits = 4) => String(Number(value.toPrecision(digits))).replace("-", "−");
+export const figures = (value, digits = 4) => value.toLocaleString("en", { minimumSignificantDigits: digits, maximumSignificantDigits: digits }).replace("-", "−");
 
 export class Figure {
   constructor(card) {
     this.card = card;
     this.chart = card.querySelector(".chart");
+    this.zoomName = `${card.dataset.figure}_zoom`;
+    const name = `${card.querySelector(".saves").dataset.name} ${card.dataset.figure}`.replace(/[^\p{L}\p{N}() -]+/gu, "_");
     for (const button of card.querySelectorAll("[data-picture]"))
-      button.addEventListener("click", () => savePicture(this.chart, card.dataset.figure, button.dataset.picture));
+      button.addEventListener("click", () => savePicture(this.chart, name, button.dataset.picture));
+  }
+
+  /** Keep a zoom (left, right, bottom, top) in the address, or with null, drop it. */
+  keepZoom(edges) {
+    setQuery({ [this.zoomName]: edges?.map((edge) => Number(edge.toPrecision(6))).join("_") });
   }
 
   say(...notes) {
@@ -23,12 +30,35 @@ export class Figure {
 
   /** A point whose `customdata` is an address opens it, in a new tab if Ctrl or ⌘ is held. */
   async draw(traces, layout) {
-    await draw(this.chart, traces, { ...layout, paper_bgcolor: token("paper") });
-    for (const type of ["plotly_click", "plotly_hover", "plotly_unhover"]) this.chart.removeAllListeners(type);
+    const whole = structuredClone([layout.xaxis.range, layout.yaxis.range]);
+    await draw(this.chart, traces, { ...layout, paper_bgcolor: token("paper") }, { doubleClick: false, showTips: false });
+    for (const type of ["click", "hover", "unhover", "relayout"]) this.chart.removeAllListeners(`plotly_${type}`);
+    await this.followZoom(whole);
     this.chart.on("plotly_hover", ({ points }) => this.chart.classList.toggle("pointing", Boolean(points[0].customdata)));
     this.chart.on("plotly_unhover", () => this.chart.classList.remove("pointing"));
     this.chart.on("plotly_click", ({ points: [{ customdata: url }], event }) => {
       if (url) event.ctrlKey || event.metaKey ? open(url) : location.assign(url);
+    });
+  }
+
+  /** Dragging zooms in, and a button then leads back to the `whole` of each axis. */
+  async followZoom(whole) {
+    const show = (ranges) =>
+      Plotly.relayout(this.chart, Object.fromEntries(ranges.map((range, n) => (range ? [`${"xy"[n]}axis.range`, [...range]] : [`${"xy"[n]}axis.autorange`, true]))));
+    const zoomOut = element("button", { type: "button", class: "small zoom-out", onclick: () => show(whole).then(() => follow(null)) }, "Zoom out");
+    const follow = (edges) => {
+      this.keepZoom(edges);
+      zoomOut.hidden = !edges;
+    };
+    this.card.querySelector(".zoom-out")?.remove();
+    this.card.querySelector(".saves").before(zoomOut);
+    const edges = new URL(location).searchParams.get(this.zoomName)?.split("_").map(Number);
+    const zoomed = edges?.length === 4 && edges.every(Number.isFinite);
+    follow(zoomed ? edges : null);
+    if (zoomed) await show([edges.slice(0, 2), edges.slice(2)]);
+    this.chart.on("plotly_relayout", (change) => {
+      const { xaxis, yaxis } = this.chart.layout;
+      if (Object.keys(change).some((key) => key.includes("range["))) follow([...xaxis.range, ...yaxis.range]);
     });
   }
 

@@ -47,7 +47,7 @@ export function distribution(figure, data) {
     .filter(({ outlier, group }) => outlier && !group.rest)
     .map((point) => ({ ...point, distance: Math.abs(point.y - point.group.box.median) }));
   figure.say(cloudNotes(data));
-  figure.list(outliers, counted(outliers.length, "outlier"), data.y);
+  figure.list(outliers, counted(outliers.length, "outlier") + (groups.some((group) => group.rest) ? " of this subject" : ""), data.y);
   return figure.draw([boxes, strideTrace(points, colours(points), hover), meanTrace(means, colours(means), hover)], {
     showlegend: false,
     xaxis: axis("", { ...ticks(groups.map((group) => plain(group.name))), range: [-0.6, groups.length - 0.4] }),
@@ -103,8 +103,8 @@ export function phases(figure, bars) {
     height,
     barmode: "stack",
     showlegend: false,
-    xaxis: axis("Share of the stride (%)", { range: [0, 100] }),
-    yaxis: axis("", { ...ticks(names), autorange: "reversed" }),
+    xaxis: axis("Share of the stride (%)", { range: [0, 100], fixedrange: true }),
+    yaxis: axis("", { ...ticks(names), autorange: "reversed", fixedrange: true }),
   });
 }
 

@@ -1,0 +1,44 @@
+"""Small studies whose labels are written out, so that every figure can be worked out by hand."""
+
+import numpy as np
+
+from apps.catalog.models import Trial
+from apps.labels.models import Origin
+from apps.labels.services import add_version, draft
+from gaitcore.gait.labels import Event, GaitLabels
+from gaitcore.gait.schemes import STANCE_SWING
+from gaitcore.recording import Recording
+from gaitcore.signals import Channel, Kind
+from tests import factories
+
+RATE_HZ = 200.0
+
+
+def steps(durations_s, stance=0.6, side="right", stretches=()):
+    """Strides of these durations, one after another from 1 s."""
+    contacts = 1 + np.cumsum([0, *durations_s])
+    events = [Event("IC", round(float(time_s), 6), side) for time_s in contacts]
+    events += [Event("TO", round(float(t), 6), side) for t in contacts[:-1] + stance * np.asarray(durations_s)]
+    return GaitLabels(STANCE_SWING, tuple(events), tuple(stretches))
+
+
+def channel(of_time, duration_s=12, name="knee", kind=Kind.ANGLE, unit="°", side="right", rate_hz=RATE_HZ):
+    return Channel(name, of_time(np.arange(round(duration_s * rate_hz)) / rate_hz), rate_hz, kind, unit, side=side)
+
+
+def add_walk(dataset, labels, subject="Sub01", mode="WAK", number=1, channels=()):
+    """A trial with imported labels. A little noise keeps it from passing for a copy of another."""
+    end_s = labels.events[-1].time_s + 1 if labels else 12
+    rng = np.random.default_rng(Trial.objects.count())
+    noise = channel(lambda t: rng.normal(size=len(t)), end_s, "noise", Kind.OTHER, "")
+    return factories.add_recording(dataset, Recording((*channels, noise), labels=labels), subject, mode, number)
+
+
+def add_computed(trial, labels, method="csav", origin=Origin.METHOD, **provenance):
+    return add_version(trial, draft(labels, [], origin, method=method, **provenance))
+
+
+def figure(api, dataset, path, **query):
+    response = api.get(f"/api/v1/datasets/{dataset.pk}/{path}/", query)
+    assert response.status_code == 200, response.content
+    return response.getvalue().decode() if response.streaming else response.json()
