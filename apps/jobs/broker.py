@@ -53,7 +53,7 @@ def _transport() -> dict[str, Any]:
     folder.mkdir(exist_ok=True)
     folders = {name: str(folder) for name in ("data_folder_in", "data_folder_out")}
     return {
-        "broker_url": "filesystem://",
+        "broker_url": "filesystem://localhost",  # without a host, Kombu warns
         "broker_transport": "apps.jobs.transport:Transport",
         "broker_transport_options": {**folders, "polling_interval": 0.05},
     }

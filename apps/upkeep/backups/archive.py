@@ -41,13 +41,14 @@ class Manifest:
 
     @classmethod
     def of(cls, archive: ZipFile) -> Self:
+        content = b"".join(chunks(archive, MANIFEST))
         try:
-            given = json.loads(b"".join(chunks(archive, MANIFEST)))
-            if given["format"] > FORMAT:
-                raise too_new(given["software"])
-            return cls(**{field.name: given[field.name] for field in fields(cls)})
+            given = json.loads(content)
+            if given["format"] <= FORMAT:
+                return cls(**{field.name: given[field.name] for field in fields(cls)})
         except (KeyError, TypeError, ValueError):
             raise damaged(archive, "its manifest cannot be read") from None
+        raise too_new(given.get("software"))
 
 
 def kept_models() -> list[type[Model]]:

@@ -4,10 +4,9 @@ from functools import cached_property
 
 from django.db.models import Q, QuerySet
 
-from apps.catalog.models import Subject, Trial
+from apps.catalog.models import Signal, SourceFile, Subject
 from apps.exchange.models import Export, Release, ReleasedTrial, Upload
 from apps.learning.models import Experiment
-from apps.upkeep import inventory
 from apps.upkeep.erasure.mentions import Mentions
 
 
@@ -59,11 +58,7 @@ class Reach:
         """Deleting a subject and importing them again leaves two."""
         return self.dataset.subjects.filter(code__iexact=self.subject.code).exclude(pk=self.subject.pk)
 
-    def files(self) -> set[str]:
-        """The stored files of their trials."""
-        names: set[str] = set()
-        for model, field in inventory.file_fields():
-            if model is Trial or hasattr(model, "trial"):
-                rows = model._base_manager.filter(**{"pk__in" if model is Trial else "trial__in": self.trials})
-                names.update(rows.values_list(field, flat=True))
-        return names - {""}
+    def recordings(self) -> set[str]:
+        """The stored files that hold their samples."""
+        rows = (model.objects.filter(trial__in=self.trials) for model in (Signal, SourceFile))
+        return {name for each in rows for name in each.values_list("file", flat=True)}

@@ -2,7 +2,7 @@ import shutil
 from dataclasses import dataclass
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
 
 from apps.accounts.models import Actor
 from apps.catalog import activity
@@ -36,7 +36,7 @@ def erase_subject(*, user: Actor, subject: Subject, confirmation: str) -> Erased
             _hold_still(subject)
             cleanup.hurry()  # which also finishes this work if the site dies before the files are gone
             reach, before = Reach(subject), inventory.referenced()
-            files, job_ids = reach.files(), list(subject.dataset.jobs.top_level().values_list("pk", flat=True))
+            files, job_ids = reach.recordings(), list(subject.dataset.jobs.top_level().values_list("pk", flat=True))
             _erase_rows(reach)
             activity.record(user, reach.dataset, "erased a subject for good")
             after = inventory.referenced()
@@ -119,7 +119,7 @@ def _leave_moved_trials(reach: Reach) -> None:
     moved = reach.moved_trials
     for rows, field in (
         (reach.dataset.activity.filter(trial__in=moved), "text"),
-        (Job.objects.filter(trial__in=moved), "title"),
+        (Job.objects.filter(Q(trial__in=moved) | Q(tasks__trial__in=moved)).distinct(), "title"),
         (SourceFile.objects.filter(trial__in=moved), "name"),
         (Trial.objects.filter(pk__in=moved), "imported_as"),
     ):

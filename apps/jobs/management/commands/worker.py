@@ -1,9 +1,11 @@
 import os
+import warnings
 from argparse import SUPPRESS, ArgumentParser
 from pathlib import Path
 from typing import Any
 
 from celery.bootsteps import StartStopStep
+from celery.exceptions import SecurityWarning
 from django.conf import settings
 from django.db import close_old_connections, connections
 
@@ -50,6 +52,7 @@ class Command(SiteCommand):
             processes.when_process_ends(parent, lambda: processes.kill_family(os.getpid()))
         if queue == Queue.TRAINING and hasattr(os, "nice"):
             os.nice(10)
+        warnings.simplefilter("ignore", SecurityWarning)  # as root, it advises an option that this command lacks
         app = broker.celery_app()
         app.task(run_delivered_job, name=broker.TASK)
         if alive:

@@ -1,0 +1,1 @@
+"""Added to a real site by the fault tests: jobs that wait or die on demand, and routes that start them."""
