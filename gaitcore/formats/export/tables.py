@@ -92,6 +92,8 @@ def _write_xls(path: Path, columns: Columns) -> None:
         if index % 1000 == 999:
             sheet.flush_row_data()
     book.save(str(path))
+    if sheet.row_tempfile:  # where the flushed rows went; xlwt leaves it open
+        sheet.row_tempfile.close()
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,47 @@
+// The keyboard. A control with `data-key` is worked by that key. No key needs Ctrl, Alt or Meta, so none is the browser's.
+
+function work(control) {
+  if (!(control instanceof HTMLSelectElement)) return control.click();
+  control.selectedIndex = (control.selectedIndex + 1) % control.length;
+  control.dispatchEvent(new Event("change"));
+}
+
+/** Caps Lock must not turn “add an event” into “add a stride”. */
+const keyOf = ({ key, shiftKey }) => (/^[a-z]$/i.test(key) ? (shiftKey ? key.toUpperCase() : key.toLowerCase()) : key);
+
+export function followKeys(scene, view, editor) {
+  const step = (direction) => (event) =>
+    scene.editing ? editor.nudge(direction * (event.shiftKey ? 10 : 1)) : view.pan(direction * view.span * (event.shiftKey ? 0.9 : 0.2));
+  let visited = -Infinity;
+  const always = {
+    ArrowLeft: step(-1),
+    ArrowRight: step(1),
+    o: () => {
+      const places = (scene.differences.length ? scene.differences.map((each) => each.time_s) : scene.page.doubts).toSorted((a, b) => a - b);
+      if (places.length) view.showAround((visited = places.find((time) => time > visited) ?? places[0]));
+    },
+  };
+  const whileEditing = {
+    j: () => editor.selectNext(-1),
+    k: () => editor.selectNext(1),
+    f: () => editor.snap(),
+    Escape: () => scene.update({ selected: null, anchor: null }),
+  };
+
+  // A menu that was used with the mouse gives the keys back.
+  for (const menu of document.querySelectorAll("#editor select")) {
+    menu.addEventListener("pointerdown", () => menu.addEventListener("change", () => document.getElementById("stage").focus(), { once: true }));
+  }
+
+  document.addEventListener("keydown", (event) => {
+    const typing = event.target.closest("input:not([type=checkbox]), textarea, select, dialog");
+    const key = keyOf(event);
+    const isUndo = scene.editing && "zyZ".includes(key); // Ctrl+Z means the same to the browser
+    if (typing || event.defaultPrevented || ((event.ctrlKey || event.metaKey || event.altKey) && !isUndo)) return;
+    const control = [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key.split(" ").includes(key) && each.checkVisibility());
+    const action = control ? () => work(control) : (always[key] ?? (scene.editing && whileEditing[key]));
+    if (!action || (event.repeat && control?.form)) return; // a held key must not approve trial after trial
+    event.preventDefault();
+    action(event);
+  });
+}

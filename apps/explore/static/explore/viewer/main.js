@@ -1,0 +1,41 @@
+// The trial viewer: the view and the scene are its state, and everything else follows or changes those.
+
+import { api } from "/static/api.js";
+import { debounce, pageData, toast } from "/static/dom.js";
+import { Editor } from "./editor.js";
+import { followKeys } from "./keys.js";
+import { showLegend, wireChannels, wireJumps, wireTabs } from "./panel.js";
+import { followPointer } from "./pointer.js";
+import { Scene } from "./scene.js";
+import { Stage } from "./stage.js";
+import { View } from "./view.js";
+
+const byId = (id) => document.getElementById(id);
+
+const page = pageData("page-data");
+const view = new View(page.trial);
+const scene = new Scene(page);
+const stage = new Stage(byId("stage"), view, scene);
+const editor = byId("editor") && new Editor(scene, view);
+
+wireTabs();
+wireJumps(view);
+wireChannels(stage);
+followPointer(stage, editor);
+followKeys(scene, view, editor);
+showLegend(scene);
+scene.addEventListener("change", debounce(() => showLegend(scene), 300));
+
+const centre = () => (scene.editing && view.holds(scene.cursor) ? scene.cursor : view.middle);
+byId("zoom-in").onclick = () => view.zoom(0.5, centre());
+byId("zoom-out").onclick = () => view.zoom(2, centre());
+byId("zoom-all").onclick = () => view.showAll();
+byId("show-help").onclick = () => byId("help").showModal();
+
+const overlay = new URL(new URLSearchParams(location.search).get("overlay") ?? "", location.href);
+if (overlay.origin === location.origin && overlay.pathname.startsWith("/api/v1/")) {
+  api(overlay.pathname + overlay.search).then(
+    (found) => found.labels?.events && scene.update({ overlay: found }),
+    (error) => toast(`The other labels could not be loaded. ${error.message}`, "error"),
+  );
+}
