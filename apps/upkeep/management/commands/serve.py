@@ -60,11 +60,12 @@ class Command(SiteCommand):
             raise RefusedError(f"Cannot listen on {host}:{port} ({error}). Try another --port or --host.") from error
 
     def _announce(self, address: str, demo: bool) -> None:
-        self.stdout.write(f"GaitSite is running at {address}, with its data in {settings.DATA_DIR}. Ctrl+C stops it.")
+        lines = [f"GaitSite is running at {address}, with its data in {settings.DATA_DIR}. Ctrl+C stops it."]
         if demo:
             link = create_link(OneTimeLink.Purpose.SIGN_IN, start_demo())
-            self.stdout.write(f"Open this link to sign in to the demo (it works once):\n  {address}{link}")
+            lines.append(f"Open this link to sign in to the demo (it works once):\n  {address}{link}")
         elif not has_administrator():
             link = create_link(OneTimeLink.Purpose.FIRST_ADMINISTRATOR)
-            self.stdout.write(f"Open this link to create the first administrator (it works once):\n  {address}{link}")
+            lines.append(f"Open this link to create the first administrator (it works once):\n  {address}{link}")
+        self.stdout.write("\n".join(lines))
         self.stdout.flush()

@@ -1,0 +1,5 @@
+"""The demo: two simulated studies, with enough going on to fill every page."""
+
+from apps.upkeep.demo.studies import start_demo
+
+__all__ = ["start_demo"]

@@ -1,0 +1,29 @@
+from apps.catalog.models import Dataset, Signal, Trial
+from apps.jobs.models import Job
+from apps.labels.models import LabelVersion
+from apps.labels.queue import review_queue
+from apps.learning.models import Experiment
+from apps.upkeep.demo import start_demo, studies
+from tests import factories
+
+
+def test_the_demo_fills_every_kind_of_page_once(db, client):
+    user = start_demo()
+    factories.run_jobs()
+    assert start_demo() == user
+    assert set(Job.objects.values_list("state", "error")) == {("done", "")}
+    assert list(Dataset.objects.values_list("simulated", flat=True)) == [True, True]
+    assert {round(rate) for rate in Signal.objects.values_list("rate_hz", flat=True)} == {200, 2000}
+    for dataset in Dataset.objects.all():
+        versions = LabelVersion.objects.filter(trial__in=Trial.objects.of(dataset)).with_state()
+        assert {(v.kind, v.origin, v.state) for v in versions} >= {
+            ("gait", "method", "pending"),
+            ("gait", "edited", "approved"),
+            ("gait", "imported", "approved"),
+            ("emg", "method", "pending"),
+        }
+        assert dataset.releases.count() == 2
+        assert len(Experiment.objects.latest_results(dataset)) == 1
+
+    doubtful = {str(each.trial) for each in review_queue(Dataset.objects.get(name=studies.MYO.name))[:4]}
+    assert doubtful == {"Sub04 WAK_03", "Sub05 RAMP_02", "Sub06 WAK_03", "Sub07 WAK_03"}
