@@ -75,7 +75,7 @@ def changed_params(method: str, params: Mapping[str, object], methods: Registry 
 
 def setup_title(method: str, params: Mapping[str, object], methods: Registry = DETECTORS) -> str:
     """A method with what was changed about it, as in "mlp, network=quick"."""
-    changes = changed_params(method, params, methods).items()
+    changes = sorted(changed_params(method, params, methods).items())
     return ", ".join([method, *(f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in changes)])
 
 

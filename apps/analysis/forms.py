@@ -44,13 +44,13 @@ class BenchForm(Form):
         label="Your networks",
         required=False,
         widget=forms.CheckboxSelectMultiple,
-        help_text=f"Each runs with the parameters of {TRAINABLE} above.",
+        help_text=f"Each runs as {TRAINABLE}, with that detector's parameters.",
     )
     rate_hz = forms.TypedChoiceField(
         label="Sampling rate",
         coerce=int,
         choices=[(rate, f"{rate} Hz") for rate in bench.RATES_HZ],
-        help_text="The published study is at 2000 Hz. A Myo records at 200 Hz.",
+        help_text="Published: 2000 Hz. A Myo: 200 Hz.",
     )
     seed = forms.IntegerField(initial=0, min_value=0, max_value=LARGEST_SEED, help_text="Another seed, other signals.")
 

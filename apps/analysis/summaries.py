@@ -50,6 +50,15 @@ class Summaries:
         )
 
     @cached_property
+    def current_sources(self) -> list[str]:
+        return sorted({source_of(history.current) for history in self._histories.values() if history.current})
+
+    def second_opinion(self) -> str:
+        """A source to compare `a` with, if there is another."""
+        shown = self.current_sources if self.a == CURRENT else [self.a]
+        return next((source for source in self.sources if source not in shown), "")
+
+    @cached_property
     def muscles(self) -> dict[int, list[Signal]]:
         """The signals that can be pooled, under the id of the first of them."""
         signals = recorded_emg().filter(trial__in=self._trials.order_by().values("pk"))

@@ -18,6 +18,7 @@ from gaitcore.emg.conditioning import FULL_RATE_HZ
 def home(request: PageRequest, pk: int) -> HttpResponse:
     dataset = access.get_dataset(request.user, pk)
     selection = DatasetTrialFilter(dataset, request.GET)
+    selection.form.fields["state"].label, selection.form.fields["origin"].label = "Gait review", "Gait labels"
     trials = selection.trials().filter(Exists(recorded_emg().filter(trial=OuterRef("pk"))))
     counts = trials.aggregate(
         trials=Count("pk"),

@@ -1,7 +1,9 @@
 """The stride page's three pickers. Each shows a saved result, or a method that is tried with some parameters."""
 
+import json
 from collections.abc import Callable, Mapping
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from django import forms
 from django.urls import reverse
@@ -14,11 +16,23 @@ from apps.common.forms import ParamsForm
 from gaitcore.errors import GaitError
 
 
+class Saved(NamedTuple):
+    title: str
+    method: str  # blank if a person made it
+    params: dict[str, Any]
+
+
 class Slot:
     """In the address, `KEY` is the choice, and `KEY-METHOD-NAME` a parameter that is not at its default."""
 
     def __init__(
-        self, key: str, analysis: Analysis, trial: Trial, saved: dict[str, str], query: Mapping[str, Any], default: str
+        self,
+        key: str,
+        analysis: Analysis,
+        trial: Trial,
+        saved: dict[str, Saved],
+        query: Mapping[str, Any],
+        default: str,
     ) -> None:
         self.key, self.analysis, self.trial, self.saved = key, analysis, trial, saved
         asked = query.get(key)
@@ -43,26 +57,30 @@ class Slot:
     def changes(self) -> dict[str, Any]:
         if self.form is None:
             return {}
-        if not self.form.is_valid():
-            return params_in(self.form.data, self.form)
-        methods = self.analysis.methods
-        parsed = {each.name: each.parse(self.form.cleaned_data[each.name]) for each in methods[self.choice].parameters}
-        return changed_params(self.choice, parsed, methods)
+        given = params_in(self.form.data, self.form)
+        for each in self.form.method.parameters:
+            with suppress(GaitError):  # a wrong value stays as it was typed
+                given[each.name] = each.parse(given[each.name])
+        return changed_params(self.choice, given, self.analysis.methods)
 
     def query(self) -> dict[str, Any]:
-        return {self.key: self.choice, **self._prefixed(f"{self.key}-{self.choice}")}
+        return {self.key: self.choice, **_prefixed(f"{self.key}-{self.choice}", self.changes)}
+
+    def as_a_try(self) -> str:
+        """The values that try the chosen result's method with its parameters, as JSON."""
+        saved = self.saved.get(self.choice)
+        if saved is None or saved.method not in self.analysis.methods:
+            return ""
+        return json.dumps({self.key: saved.method, **_prefixed(f"{self.key}-{saved.method}", saved.params)})
 
     def run_urls(self) -> dict[str, str]:
         """The page that starts the job, with this method and its parameters filled in."""
-        carried = {"method": self.choice, **self._prefixed(self.choice)}
+        carried = {"method": self.choice, **_prefixed(self.choice, self.changes)}
         name, args = f"emg-{self.analysis.name}", [self.trial.dataset.pk]
         return {
             "trial": reverse(name, args=args, query={"trial": self.trial.pk, **carried}),
             "dataset": reverse(name, args=args, query=carried),
         }
-
-    def _prefixed(self, prefix: str) -> dict[str, Any]:
-        return {f"{prefix}-{name}": "" if value is None else value for name, value in self.changes.items()}
 
     def _form(self, query: Mapping[str, Any]) -> ParamsForm:
         form = ParamsForm(self.analysis.methods[self.choice], {})
@@ -74,3 +92,7 @@ class Slot:
             if each.type is bool:  # an unticked checkbox could not be told from a parameter that was left out
                 form.fields[each.name].widget = forms.Select(choices=[(True, "yes"), (False, "no")])
         return form
+
+
+def _prefixed(prefix: str, params: Mapping[str, Any]) -> dict[str, str]:
+    return {f"{prefix}-{name}": "" if value is None else str(value) for name, value in params.items()}

@@ -13,14 +13,14 @@ from apps.analysis.detectors import source_of
 from apps.analysis.inspecting import FLOOR_DB, Inspection, Muscle
 from apps.analysis.kinds import ANALYSES
 from apps.analysis.muscles import kept_versions, muscle_title, muscles_of, why_no_strides
-from apps.analysis.views.slots import Slot
+from apps.analysis.views.slots import Saved, Slot
 from apps.analysis.views.window import WIDTHS, Window
 from apps.catalog import access
 from apps.catalog.models import Signal, Trial
 from apps.common.errors import RefusedError
 from apps.common.views import whole_numbers
 from apps.labels.history import History
-from apps.labels.models import LabelKind
+from apps.labels.models import LabelKind, LabelVersion, Verdict
 
 SECOND_OPINION = "bonato"
 VIEW_KEYS = ("axis", "width", "scalogram")
@@ -60,7 +60,6 @@ def stride_page(request: PageRequest, pk: int) -> HttpResponse:
         "no_strides": "" if muscle.strides else why_no_strides(muscle.side, muscle.labels),
         "view": view,
         "widths": WIDTHS,
-        "steps": [at_s is not None and urlencode({**state, "at": at_s}) for at_s in view.neighbours()],
         "denoiser": denoiser,
         "detectors": [(slot, view.in_percent(slot.result["bursts"]) if slot.result else []) for slot in detectors],
         "chart": chart,
@@ -81,9 +80,10 @@ def _chosen_signal(trial: Trial, muscles: list[Signal], asked: str) -> Signal:
 def _slots(muscle: Muscle, query: Mapping[str, Any]) -> list[Slot]:
     """By default: what is saved, and where nothing is, the default method and a second opinion."""
     trial, denoise, onsets = muscle.trial, ANALYSES["denoise"], ANALYSES["onsets"]
-    denoised = {"saved": muscle.denoised.method} if muscle.denoised else {}
+    signal = muscle.denoised
+    denoised = {"saved": Saved(signal.method, signal.method, signal.params)} if signal else {}
     history = History.of(trial, LabelKind.EMG)
-    versions = {str(each.pk): f"{source_of(each)} ({each}, {each.state})" for each in history.versions}
+    versions = {str(each.pk): Saved(_title(each), each.method, each.params) for each in history.versions}
     a, b = onsets.default, SECOND_OPINION
     if current := history.current:
         others = (str(each.pk) for each in kept_versions(history) if source_of(each) != source_of(current))
@@ -93,3 +93,8 @@ def _slots(muscle: Muscle, query: Mapping[str, Any]) -> list[Slot]:
         Slot("a", onsets, trial, versions, query, a),
         Slot("b", onsets, trial, versions, query, b),
     ]
+
+
+def _title(version: LabelVersion) -> str:
+    verdict = "" if version.state == Verdict.PENDING else f", {version.state}"
+    return f"{source_of(version)} ({version}{verdict})"

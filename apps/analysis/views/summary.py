@@ -32,7 +32,9 @@ def subject_summary(request: PageRequest, pk: int) -> HttpResponse:
 def _summary(request: PageRequest, trials: QuerySet[Trial], scope: dict[str, Any], **context: Any) -> HttpResponse:
     """Each muscle is fetched on its own, with `signal`, so that a long recording holds up no more than one card."""
     query = request.GET
-    summaries = Summaries(trials, query.get("a") or CURRENT, query.get("b", ""), query.get("strides") != "all")
+    summaries = Summaries(trials, query.get("a") or CURRENT, steady_only=query.get("strides") != "all")
+    if query.get("b") != "none":
+        summaries.b = query.get("b") or summaries.second_opinion()
     if asked := whole_numbers(query.getlist("signal")):
         muscle = summaries.describe(asked[0])
         first = summaries.muscles[muscle["signal"]][0]

@@ -127,8 +127,8 @@ node.on("plotly_doubleclick", () => {
 // A swap keeps open the parameters that were open, and keeps the zoom while the stretch stays the same.
 let opened = [];
 let before;
-document.addEventListener("htmx:beforeSwap", () => {
-  opened = [...document.querySelectorAll("details[id][open]")].map((details) => details.id);
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  opened = [detail.requestConfig.elt.dataset.opens, ...[...document.querySelectorAll("details[id][open]")].map((details) => details.id)];
   before = { ...pageData("chart"), query: new URLSearchParams(location.search) };
 });
 document.addEventListener("htmx:afterSwap", () => {

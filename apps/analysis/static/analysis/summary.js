@@ -3,7 +3,7 @@
 import { axis, draw, faded, plain, token } from "../charts.js";
 import { DETECTORS, marker } from "./shared.js";
 
-const RASTER_PX = 130;
+const PX = { envelope: 130, share: 80, raster: 100, gap: 16, margins: 44 };
 
 function envelopeTraces({ percent: x, envelope: { mean, sd } }, unit) {
   const edge = (sign) => ({ x, y: mean.map((value, i) => value + sign * sd[i]), mode: "lines", line: { width: 0 }, hoverinfo: "skip" });
@@ -24,21 +24,33 @@ const shareTrace = (x, activity, { name, colour }) => ({
 
 const strideKey = (row) => `${row.trial} ${row.start_s}`;
 
-/** One line with a break after each burst, which stays quick with thousands of strides. B is a thinner line over A. */
-function rasterTrace(activity, { name, colour }, rows) {
+/** One line with a break after each burst, which stays quick with thousands of strides. */
+function rasterTrace(activity, { name, colour }, rows, yaxis) {
   const points = activity.raster.flatMap((row) =>
     row.bursts_percent.flatMap(([onset, offset]) => [onset, (onset + offset) / 2, offset, null].map((x) => ({ x, row }))),
   );
-  const width = Math.min(14, (0.8 * RASTER_PX) / rows.size) * (name === "A" ? 1 : 0.35);
+  const width = Math.min(14, (0.8 * PX.raster) / rows.size);
   return {
     x: points.map(({ x }) => x),
     y: points.map(({ row }) => rows.get(strideKey(row))),
     customdata: points.map(({ row }) => [row.trial, row.signal, (row.start_s + row.end_s) / 2]),
-    yaxis: "y3",
+    yaxis,
     mode: "lines",
     line: { color: colour, width: Math.max(width, 0.3), simplify: false },
     hovertemplate: `${name}, stride %{y} at %{customdata[2]:.1f} s: %{x:.0f} %<extra></extra>`,
   };
+}
+
+/** The y axes of lanes that lie one below the other. Each is its height, its title and further settings. */
+function stack(lanes) {
+  const heightPx = lanes.reduce((sum, [px]) => sum + px + PX.gap, -PX.gap);
+  const axes = {};
+  let topPx = heightPx;
+  lanes.forEach(([px, title, more], index) => {
+    axes[`yaxis${index ? index + 1 : ""}`] = axis(title, { domain: [(topPx - px) / heightPx, topPx / heightPx], fixedrange: true, ...more });
+    topPx -= px + PX.gap;
+  });
+  return { heightPx, axes };
 }
 
 function openStride(node, [trial, signal, at]) {
@@ -53,17 +65,24 @@ async function show(node) {
   const rows = new Map([...keys].map((key, index) => [key, index + 1]));
   const traces = [
     ...envelopeTraces(muscle, unit),
-    ...marked.flatMap(([activity, detector]) => [shareTrace(muscle.percent, activity, detector), rasterTrace(activity, detector, rows)]),
+    ...marked.map(([activity, detector]) => shareTrace(muscle.percent, activity, detector)),
+    ...marked.map(([activity, detector], index) => rasterTrace(activity, detector, rows, `y${3 + index}`)),
   ];
-  const fixed = (title, more) => axis(title, { fixedrange: true, ...more });
+  const { mean, sd } = muscle.envelope;
+  const strideAxis = { range: [rows.size + 0.5, 0.5], showgrid: false, dtick: rows.size < 6 ? 1 : undefined };
+  const lanes = [
+    [PX.envelope, `Envelope (${unit})`, { range: [0, 1.05 * Math.max(...mean.map((value, i) => value + (sd?.[i] ?? 0)))] }],
+    ...(marked.length ? [[PX.share, "Active (%)", { range: [0, 104], dtick: 50 }]] : []),
+    ...marked.map(([, { name }]) => [PX.raster, `Stride, ${name}`, strideAxis]),
+  ];
+  const { heightPx, axes } = stack(lanes);
+  node.style.height = `${heightPx + PX.margins}px`;
   await draw(node, traces, {
     showlegend: false,
     margin: { t: 4, r: 14, b: 40, l: 56 },
     hoverdistance: 60,
-    xaxis: fixed("Gait cycle (%)", { range: [0, 100], dtick: 20, zeroline: false, anchor: marked.length ? "y3" : "y" }),
-    yaxis: fixed(`Envelope (${unit})`, { domain: marked.length ? [0.66, 1] : [0, 1], rangemode: "nonnegative" }),
-    yaxis2: fixed("Active (%)", { domain: [0.4, 0.61], range: [0, 104], dtick: 50 }),
-    yaxis3: fixed("Stride", { domain: [0, 0.35], range: [rows.size + 0.5, 0.5], showgrid: false, dtick: rows.size < 8 ? 1 : undefined }),
+    xaxis: axis("Gait cycle (%)", { range: [0, 100], dtick: 20, zeroline: false, fixedrange: true, anchor: "free", position: 0 }),
+    ...axes,
     shapes: [marker(muscle.toe_off_percent)],
   });
   node.on("plotly_click", ({ points: [point] }) => point.customdata && openStride(node, point.customdata));
