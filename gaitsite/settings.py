@@ -157,6 +157,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "apps.common.pagination.Pagination",
     "DEFAULT_SCHEMA_CLASS": "apps.common.schema.Schema",
+    "DEFAULT_METADATA_CLASS": None,  # the schema describes the routes, so OPTIONS does not
     "EXCEPTION_HANDLER": "apps.common.api.error_response",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }

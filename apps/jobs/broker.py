@@ -44,11 +44,7 @@ def celery_app() -> "Celery":
 def _transport() -> dict[str, Any]:
     if settings.REDIS_URL:
         patience = {"socket_connect_timeout": 2, "socket_timeout": 10}
-        return {
-            "broker_url": settings.REDIS_URL,
-            "broker_transport_options": patience,
-            "worker_cancel_long_running_tasks_on_connection_loss": False,
-        }
+        return {"broker_url": settings.REDIS_URL, "broker_transport_options": patience}
     folder = settings.DATA_DIR / "queue"
     folder.mkdir(exist_ok=True)
     folders = {name: str(folder) for name in ("data_folder_in", "data_folder_out")}

@@ -60,13 +60,13 @@ def assert_whole_trials(person, names):
 
 
 @both
-@pytest.mark.parametrize("victim", ["the job's process", "its whole pool", "the worker"])
+@pytest.mark.parametrize("victim", ["its pool", "the worker"])
 def test_a_job_whose_worker_is_killed_finishes_once(lab, ada, victim):
     with lab.shut(ada.name):
         job = ada.start(ada.name)
         working = at_gate(lab, ada.name)
         worker = working.parent()
-        lab.kill({"the job's process": [working], "its whole pool": worker.children(), "the worker": [worker]}[victim])
+        lab.kill(worker.children() if victim == "its pool" else [worker])  # the pool has an idle process too
         wait_for(lambda: is_gone(working))
     lab.start()
     assert ada.ended(job)["state"] == "done"

@@ -4,7 +4,7 @@ from zlib import crc32
 
 import schemathesis
 
-IDS = ("id", "dataset", "parent", "reference", "against", "model", "trial", "version")
+IDS = ("id", "dataset", "parent", "reference", "against", "experiment", "model", "trial", "version")
 
 
 @schemathesis.hook
