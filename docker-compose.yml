@@ -58,7 +58,7 @@ services:
     environment:
       POSTGRES_USER: gaitsite
       POSTGRES_PASSWORD_FILE: /secrets/database
-      POSTGRES_INITDB_ARGS: --data-checksums
+      POSTGRES_INITDB_ARGS: --data-checksums --locale=C.UTF-8  # which sorts as SQLite does
     volumes:
       - postgres:/var/lib/postgresql/data
       - secrets:/secrets:ro

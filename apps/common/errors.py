@@ -3,7 +3,7 @@
 import errno
 from typing import Any
 
-from django.db import OperationalError
+from django.db import DataError, OperationalError
 
 from gaitcore.errors import GaitError
 
@@ -62,4 +62,6 @@ def as_refusal(error: BaseException) -> RefusedError | None:
         return DiskFullError()
     if isinstance(error, OperationalError) and ("disk is full" in str(error) or "No space left" in str(error)):
         return DiskFullError()
+    if isinstance(error, DataError) and ("NUL (0x00)" in str(error) or "\\u0000" in str(error)):
+        return RefusedError("A name or a note has a NUL character, which PostgreSQL cannot store. Remove it.")
     return None

@@ -16,15 +16,15 @@ class Channel(filesystem.Channel):
     supports_fanout = False
     get_table = virtual.Channel.get_table
 
-    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:
+    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
         draft = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}.draft")
         try:
-            draft.write_text(dumps(message), encoding="utf-8")
+            draft.write_text(dumps(payload), encoding="utf-8")
             draft.replace(draft.with_suffix(f".{queue}.msg"))
         finally:
             draft.unlink(missing_ok=True)
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         for path in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg"), key=str):
             with suppress(OSError, ValueError):  # another worker took it, or a power cut emptied it
                 content = path.read_bytes()
@@ -47,5 +47,5 @@ class Transport(filesystem.Transport):
 
     def _deliver_waiting(self) -> None:
         with suppress(Empty):
-            while self.channels:
+            while self.cycle and self.channels:
                 self.cycle.get(self._deliver)

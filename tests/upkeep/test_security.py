@@ -7,10 +7,12 @@ import zipfile
 
 import openpyxl
 import pytest
+from django.db import DataError, connection
 from django.urls import reverse
 
 from apps.catalog import store
 from apps.catalog.models import Activity, Dataset, Signal, SourceFile, Subject, Trial
+from apps.common.errors import as_refusal
 from apps.exchange.exporting.options import Options
 from apps.exchange.exporting.services import start_export
 from apps.exchange.models import Export, Release
@@ -110,6 +112,14 @@ def test_a_file_is_only_ever_a_download_under_a_safe_name_and_only_for_members(t
     assert (response["Content-Type"], response["X-Content-Type-Options"]) == ("application/octet-stream", "nosniff")
     for prefix in ("", "/store", "/static", "/static/store", "/media"):
         assert client.get(f"{prefix}/{name[:2]}/{name}").status_code == 404
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite stores it")
+@pytest.mark.parametrize("details", [{"sex": "a\0b"}, {"extra": [["a\0b", 1]]}])
+def test_a_nul_character_is_refused_in_plain_words(dataset, details):
+    with pytest.raises(DataError) as caught:
+        dataset.subjects.create(code="Sub01", **details)
+    assert "NUL character" in str(as_refusal(caught.value))
 
 
 def test_the_health_check_tells_nothing(dataset, client):

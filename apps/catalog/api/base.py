@@ -1,4 +1,5 @@
 import django_filters
+from django import forms
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, status
@@ -22,6 +23,13 @@ class DatasetFilter(django_filters.CharFilter):
         if value.startswith("#") and value[1:].isdecimal():
             return named | qs.filter(**{f"{self.field_name}__id": int(value[1:])})
         return named
+
+
+class IdFilter(django_filters.NumberFilter):
+    field_class = forms.IntegerField
+
+    def __init__(self, field_name: str | None = None) -> None:
+        super().__init__(field_name, min_value=0, max_value=2**63 - 1)
 
 
 class InDatasetFilters(django_filters.FilterSet):

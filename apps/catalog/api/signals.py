@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from apps.accounts.requests import ApiRequest, ViewSet
 from apps.catalog import store
 from apps.catalog.access import get_trial
-from apps.catalog.api.base import ReadViewSet
+from apps.catalog.api.base import IdFilter, ReadViewSet
 from apps.catalog.downloads import FILE, download
 from apps.catalog.models import Signal, SourceFile, Trial
 from apps.catalog.services.details import update_signals
@@ -56,7 +56,7 @@ class TraceSerializer(serializers.Serializer):
 
 
 class SignalFilters(django_filters.FilterSet):
-    trial = django_filters.NumberFilter("trial_id", max_value=2**53)
+    trial = IdFilter("trial_id")
 
 
 class SignalViewSet(ReadViewSet):

@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from apps.accounts.requests import ApiRequest, ViewSet
-from apps.catalog.api.base import InDatasetFilters, ReadViewSet
+from apps.catalog.api.base import IdFilter, InDatasetFilters, ReadViewSet
 from apps.catalog.downloads import FILE
 from apps.catalog.models import Dataset, Role, Trial
 from apps.common.api import MethodSerializer, body, query
@@ -40,7 +40,7 @@ class RecipeViewSet(ViewSet):
 
 
 class ExperimentFilters(InDatasetFilters):
-    comparison = django_filters.NumberFilter(max_value=2**63 - 1)
+    comparison = IdFilter()
 
 
 class ExperimentViewSet(ReadViewSet):
@@ -117,8 +117,8 @@ class ComparisonViewSet(ReadViewSet):
 
 
 class HeldOutFilters(django_filters.FilterSet):
-    experiment = django_filters.NumberFilter(max_value=2**63 - 1)
-    trial = django_filters.NumberFilter(max_value=2**63 - 1)
+    experiment = IdFilter()
+    trial = IdFilter()
 
 
 class HeldOutViewSet(ReadViewSet):
