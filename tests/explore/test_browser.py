@@ -1,3 +1,4 @@
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import pandas as pd
@@ -63,6 +64,15 @@ def test_from_a_filter_to_an_outlier_to_its_stride(live_server, web, dataset, pa
     assert saved["PNG"].read_bytes().startswith(b"\x89PNG")
 
     card.scroll_into_view_if_needed()
+    area = card.locator(".nsewdrag").bounding_box()
+    page.mouse.move(area["x"] + 50, area["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(area["x"] + 400, area["y"] + 200, steps=3)
+    page.mouse.up()
+    expect(page).to_have_url(re.compile("distribution_zoom="))
+    card.get_by_role("button", name="Zoom out").click()
+    expect(page).not_to_have_url(re.compile("zoom"))
+
     ring = card.locator(".scatterlayer .trace").first.locator(".point[style*='fill: none']").bounding_box()
     x, y = ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2
     page.mouse.move(x, y)

@@ -26,7 +26,7 @@ def test_subjects_weigh_equally_in_one_unit(api, dataset):
     add_walk(dataset, steps([1.0] * 3), "Sub03", channels=wave(500, unit="counts"))
     answer, notes = curves(api, dataset)
     (curve,) = answer["groups"]
-    assert (answer["y"], curve["subjects"], curve["strides"]) == ("knee (°)", 2, 12)
+    assert (answer["y"], curve["subjects"], curve["strides"]) == ("Angle (°)", 2, 12)
     assert curve["mean"] == pytest.approx(20 * WAVE, abs=0.01)
     assert curve["sd"] == pytest.approx(np.std([10, 30], ddof=1) * np.abs(WAVE), abs=0.01)
     assert curve["toe_off_pct"] == pytest.approx(60)
@@ -90,3 +90,11 @@ def test_a_large_study_is_sampled_over_its_subjects_and_says_so(api, dataset, mo
     answer, notes = curves(api, dataset)
     assert (answer["groups"][0]["subjects"], answer["groups"][0]["trials"]) == (2, 2)
     assert "2 of the 4 trials" in notes
+
+
+def test_a_sample_of_subjects_is_not_just_the_first_in_the_list(api, dataset, monkeypatch):
+    monkeypatch.setattr("apps.explore.figures.curves.MOST_TRIALS", 4)
+    for kind, size in (("Control", 10), ("Patient", 30)):
+        for number in range(4):
+            add_walk(dataset, TEN, f"{kind}{number}", channels=wave(size))
+    assert curves(api, dataset)[0]["groups"][0]["mean"] == pytest.approx(20 * WAVE, abs=0.01)

@@ -21,6 +21,14 @@ SHANK_TITLE = "Shank velocity, swing positive"
 MOST_TRIALS = 120
 MOST_STRIDES = 30  # of each leg of a trial
 OPPOSITE_R = -0.5
+GOLDEN = 0.618034
+_QUANTITIES = {
+    Kind.GYRO: "Angular velocity",
+    Kind.ACC: "Acceleration",
+    Kind.FORCE: "Force",
+    Kind.ANGLE: "Angle",
+    Kind.TORQUE: "Torque",
+}
 
 
 class ChannelChoice(TypedDict):
@@ -74,9 +82,9 @@ def curves(study: Study, selection: DatasetTrialFilter, channel: str = "") -> Cu
     pieces = _in_one_unit(list(_pieces(study, taken, by_trial, channel == SHANK, left_out)), left_out)
     notes += [f"Left out: {count:,} stride{'s' * (count > 1)} {why}." for why, count in left_out.items() if count]
 
-    y = f"{titles.get(channel, '')} ({(pieces and pieces[0].unit) or 'unit unknown'})"
+    y = f"{_QUANTITIES.get(pieces[0].kind, 'Value')} ({pieces[0].unit or 'unit unknown'})" if pieces else ""
     if pieces and pieces[0].kind == Kind.EMG:
-        pieces, y = _normalised(study, pieces), f"{channel} envelope (% of the subject’s peak)"
+        pieces, y = _normalised(study, pieces), "EMG envelope (% of peak)"
         notes.append("Each subject’s envelope is scaled to the peak of their own mean over all the strides used here.")
     elif pieces and channel != SHANK:
         notes += _sign_notes(pieces)
@@ -95,10 +103,10 @@ def _sample(study: Study, having: set[int]) -> tuple[list[tuple[int, int]], list
     queues = []
     for place, group in enumerate(study.groups):
         by_subject = defaultdict(list)
-        for trial in np.flatnonzero(np.bincount(strides.trial[group.rows])).tolist():
+        for trial in sorted(np.flatnonzero(np.bincount(strides.trial[group.rows])).tolist(), key=_scattered):
             if strides.walks[trial].id in having:
-                by_subject[strides.walks[trial].subject_id].append((place, trial))
-        queues.append(list(_in_turn(list(by_subject.values()))))
+                by_subject[int(strides.subject_of_walk[trial])].append((place, trial))
+        queues.append(list(_in_turn([by_subject[subject] for subject in sorted(by_subject, key=_scattered)])))
     taken = list(islice(_in_turn(queues), MOST_TRIALS))
     used, there = (len({trial for _, trial in pairs}) for pairs in (taken, chain(*queues)))
     notes = [f"Each trial gives at most its first {MOST_STRIDES} strides of the leg that the sensor is on."]
@@ -108,6 +116,11 @@ def _sample(study: Study, having: set[int]) -> tuple[list[tuple[int, int]], list
             "Narrow the filter to use them all."
         )
     return taken, notes
+
+
+def _scattered(place: int) -> float:
+    """An order whose every beginning is spread over the whole list, which may be sorted by diagnosis or by mode."""
+    return place * GOLDEN % 1
 
 
 def _in_turn(queues: list[list[Any]]) -> Iterator[Any]:

@@ -105,8 +105,8 @@ def read_pairs(
 ) -> Iterator[tuple[tuple[int, int], list[tuple[GaitLabels, set[str]]]]]:
     """Each pair of version ids, with both versions' labels and the legs that those were meant to cover."""
     versions = LabelVersion.objects.filter(pk__in={pk for pair in pairs for pk in pair}).order_by()
-    as_text = Cast("data", TextField())  # a tenth of the size that it has once parsed
-    rows = {pk: (data, legs) for pk, data, legs in versions.values_list("pk", as_text, "details__signals")}
+    unparsed = Cast("data", TextField())  # a tenth of the size that it has once parsed
+    rows = {pk: (data, legs) for pk, data, legs in versions.values_list("pk", unparsed, "details__signals")}
 
     def read(pk: int) -> tuple[GaitLabels, set[str]]:
         labels = GaitLabels.from_json(json.loads(rows[pk][0]))

@@ -44,10 +44,12 @@ def phase_rows(bars: list[PhaseBar]) -> Rows:
 
 
 def curve_rows(curves: Curves) -> Rows:
+    titles = {choice["name"]: choice["title"] for choice in curves["channels"]}
     for curve in curves["groups"]:
+        what = {"channel": titles[curves["channel"]], "of": curves["y"], "group": curve["name"]}
         basis = {"subjects": curve["subjects"], "trials": curve["trials"], "strides": curve["strides"]}
         for percent, (mean, sd) in enumerate(zip(curve["mean"], curve["sd"], strict=True)):
-            yield {"group": curve["name"], "of": curves["y"], "cycle_pct": percent, "mean": mean, "sd": sd, **basis}
+            yield {**what, "cycle_pct": percent, "mean": mean, "sd": sd, **basis}
 
 
 def event_rows(agreement: Agreement) -> Rows:

@@ -7,7 +7,9 @@ import { counted, figures, strideTrace, thinningNote } from "./figure.js";
 const MOST_IN_LEGEND = 8; // there are no more colours
 const MOST_BANDS = 6;
 const GOLDEN = 0.618034; // its multiples spread dots evenly, and the same way every time
+const TOP_LEFT = { xref: "paper", yref: "paper", x: 0.01, y: 1, xanchor: "left", yanchor: "top", showarrow: false, font: { color: token("muted") } };
 
+const inkOn = (colour) => token(parseInt(colour.slice(3, 5), 16) < 0x70 ? "paper" : "ink"); // green carries the brightness
 const colourOf = (group) => (group.rest ? token("muted") : seriesColour(group.series));
 const legend = (groups) => ({ showlegend: groups.length > 1 && new Set(groups.map((each) => each.series)).size <= MOST_IN_LEGEND });
 const drawn = (groups) => groups.reduce((sum, group) => sum + group.points.length, 0);
@@ -50,7 +52,7 @@ export function distribution(figure, data) {
   figure.list(outliers, counted(outliers.length, "outlier") + (groups.some((group) => group.rest) ? " of this subject" : ""), data.y);
   return figure.draw([boxes, strideTrace(points, colours(points), hover), meanTrace(means, colours(means), hover)], {
     showlegend: false,
-    xaxis: axis("", { ...ticks(groups.map((group) => plain(group.name))), range: [-0.6, groups.length - 0.4] }),
+    xaxis: axis("", { ...ticks(groups.map((group) => plain(group.name))), range: [-0.6, groups.length - 0.4], autotickangles: [0, -90] }),
     yaxis: axis(plain(data.y), { hoverformat: ".4~r" }),
   });
 }
@@ -92,6 +94,7 @@ export function phases(figure, bars) {
       textposition: "inside",
       insidetextanchor: "middle",
       textangle: 0,
+      textfont: { color: each((bar) => inkOn(phaseColour(phase, bar.stance_phases))) },
       marker: { color: each((bar) => phaseColour(phase, bar.stance_phases)), line: { color: token("paper"), width: 1 } },
     };
   });
@@ -112,14 +115,15 @@ export function curves(figure, { channels, channel, y, groups, notes }) {
   const choices = channels.map(({ name, title }) => element("option", { value: name, selected: name === channel }, title));
   figure.card.querySelector("select").replaceChildren(...choices);
   const banded = groups.length <= MOST_BANDS;
-  const total = (key) => groups.reduce((sum, group) => sum + group[key], 0);
+  const strides = groups.reduce((sum, group) => sum + group.strides, 0);
   figure.say(
-    groups.length ? `From ${counted(total("strides"), "stride")}. Dots mark toe off.` : "No stride here has this channel on its own leg.",
+    groups.length ? `From ${counted(strides, "stride")}; point at a curve for its subjects and trials. Dots mark toe off.` : "No stride here has this channel on its own leg.",
     !banded && "With this many groups the SD bands are left out; the CSV file has them.",
     notes,
   );
   return figure.draw([...(banded ? groups.flatMap(band) : []), ...groups.flatMap(line)], {
     ...legend(groups),
+    annotations: [{ text: plain(channels.find(({ name }) => name === channel)?.title ?? ""), ...TOP_LEFT }],
     xaxis: axis("Gait cycle, from initial contact (%)", { range: [0, 100] }),
     yaxis: axis(plain(y)),
   });
