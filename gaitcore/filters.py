@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from gaitcore.signals import Channel, Floats, runs
 
@@ -47,7 +47,7 @@ def bandpass(channel: Channel, low_hz: float, high_hz: float, order: int) -> Cha
 
 @lru_cache(maxsize=128)
 def _design(order: int, edges_hz: tuple[float, ...], band: str, rate_hz: float) -> Floats:
-    return signal.butter(order, np.squeeze(edges_hz), band, fs=rate_hz, output="sos")
+    return scipy.signal.butter(order, np.squeeze(edges_hz), band, fs=rate_hz, output="sos")
 
 
 def _filter(channel: Channel, order: int, edges_hz: tuple[float, ...], band: str) -> Channel:
@@ -55,6 +55,6 @@ def _filter(channel: Channel, order: int, edges_hz: tuple[float, ...], band: str
     settling = round(3 * channel.rate_hz / edges_hz[0])  # padding in time, so that the ends are alike at any rate
 
     def zero_phase(piece: Floats) -> Floats:
-        return signal.sosfiltfilt(sections, piece, padlen=min(settling, len(piece) - 1))
+        return scipy.signal.sosfiltfilt(sections, piece, padlen=min(settling, len(piece) - 1))
 
     return channel.with_samples(piecewise(channel.samples, zero_phase))

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
 
 from gaitcore.emg.blocks import samples_in
 from gaitcore.emg.conditioning import FULL_RATE_HZ, BandParams
@@ -73,10 +73,10 @@ def _quietest(channel: Channel) -> Rest:
     hop = samples_in(_FRAME_S, channel.rate_hz)
     power = frame_power(channel.samples, hop)
     known = np.isfinite(power)
-    whole = uniform_filter1d(known.astype(float), _WINDOW_FRAMES) > 0.99
+    whole = scipy.ndimage.uniform_filter1d(known.astype(float), _WINDOW_FRAMES) > 0.99
     if not whole.any():
         return Rest(np.isfinite(channel.samples), (_NEVER_QUIET,))
-    level = np.abs(uniform_filter1d(np.where(known, power, 0), _WINDOW_FRAMES))
+    level = np.abs(scipy.ndimage.uniform_filter1d(np.where(known, power, 0), _WINDOW_FRAMES))
     # The very quietest windows understate the noise, so take all that differ from them by no more than chance.
     scatter = np.sqrt(2 / (_WINDOW_FRAMES * hop * min(1, FULL_RATE_HZ / channel.rate_hz)))
     ceiling = np.quantile(level[whole], 0.1) * np.exp(2.5 * scatter)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pywt
-from scipy import fft
+import scipy
 
 from gaitcore.emg.activations import Burst
 from gaitcore.emg.blocks import Block, unbroken_blocks
@@ -70,7 +70,7 @@ def wavelet_energy(piece: Floats, rate_hz: float) -> Floats:
     kernels = _kernels(rate_hz)
     reach = kernels.shape[1] // 2
     size = 1 << (len(piece) + 2 * reach).bit_length()
-    coefficients = fft.irfft(_spectra(rate_hz, size) * fft.rfft(piece - piece.mean(), size), size)
+    coefficients = scipy.fft.irfft(_spectra(rate_hz, size) * scipy.fft.rfft(piece - piece.mean(), size), size)
     return coefficients[:, reach : reach + len(piece)] ** 2
 
 
@@ -101,7 +101,7 @@ def _energy_blocks(channel: Channel) -> Iterator[tuple[Block, Floats]]:
 
 @lru_cache(maxsize=4)
 def _spectra(rate_hz: float, size: int) -> Floats:
-    return fft.rfft(_kernels(rate_hz)[:, ::-1], size)
+    return scipy.fft.rfft(_kernels(rate_hz)[:, ::-1], size)
 
 
 @lru_cache(maxsize=4)

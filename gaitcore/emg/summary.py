@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
 
 from gaitcore.emg.activations import Burst
 from gaitcore.emg.blocks import blockwise
@@ -153,7 +153,7 @@ def _activity(edges_s: Floats, start_s: float, end_s: float) -> dict[str, Any]:
 def _stride(filtered: Channel, envelope: Channel, edges_s: Floats, start_s: float, end_s: float) -> StrideActivity:
     times_s = np.linspace(start_s, end_s, len(PERCENT))
     curve = envelope.between(start_s, end_s)
-    frequencies_hz, power = signal.periodogram(filtered.between(start_s, end_s).samples, filtered.rate_hz)
+    frequencies_hz, power = scipy.signal.periodogram(filtered.between(start_s, end_s).samples, filtered.rate_hz)
     return StrideActivity(
         float(start_s),
         float(end_s),

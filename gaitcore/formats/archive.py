@@ -70,14 +70,14 @@ def _members(archive: zipfile.ZipFile, name: str, limits: Limits) -> dict[PurePo
     # zipfile never gives more bytes than a member declares, and fails its checksum if there were more.
     if sum(info.file_size for info in members.values()) > limits.unpacked_bytes:
         raise FormatError(
-            f"the archive unpacks to more than the limit of {_size(limits.unpacked_bytes)}. Split it.", name
+            f"the archive unpacks to more than the limit of {size_text(limits.unpacked_bytes)}. Split it.", name
         )
     if not members:
         raise FormatError("the archive holds no files. Zip the folder again.", name)
     return members
 
 
-def _size(size_bytes: int) -> str:
+def size_text(size_bytes: int) -> str:
     return f"{size_bytes / 1e9:g} GB" if size_bytes >= 10**9 else f"{size_bytes:,} bytes"
 
 

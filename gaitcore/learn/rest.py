@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from gaitcore.filters import highpass, piecewise
 from gaitcore.gait.labels import GaitLabels, Stretch, StretchKind
@@ -26,11 +26,13 @@ def at_rest(channels: Sequence[Channel], times_s: Floats) -> NDArray[np.bool_]:
     if len(track) < WINDOW_FRAMES:
         return np.zeros(len(times_s), dtype=bool)
     levels = np.log(np.maximum(np.nan_to_num(track.values), 1e-10))
-    swings = maximum_filter1d(levels, WINDOW_FRAMES, axis=0) - minimum_filter1d(levels, WINDOW_FRAMES, axis=0)
+    highest = scipy.ndimage.maximum_filter1d(levels, WINDOW_FRAMES, axis=0)
+    swings = highest - scipy.ndimage.minimum_filter1d(levels, WINDOW_FRAMES, axis=0)
     still = swings.mean(axis=1) < np.log(WALKING_RATIO)
     half = WINDOW_FRAMES // 2
     still[:half], still[-half:] = still[half], still[-half - 1]  # judge the ends by a whole window too
-    return np.interp(times_s, track.times_s, maximum_filter1d(still, WINDOW_FRAMES - 2 * MARGIN_FRAMES)) > 0.5
+    widened = scipy.ndimage.maximum_filter1d(still, WINDOW_FRAMES - 2 * MARGIN_FRAMES)
+    return np.interp(times_s, track.times_s, widened) > 0.5
 
 
 def mark_unsteady(labels: GaitLabels, side: str, rests_s: Sequence[tuple[float, float]]) -> GaitLabels:
@@ -45,4 +47,5 @@ def mark_unsteady(labels: GaitLabels, side: str, rests_s: Sequence[tuple[float, 
 
 def _level(channel: Channel) -> Floats:
     width = round(SMOOTHING_S * channel.rate_hz)
-    return piecewise(np.abs(highpass(channel, 20, order=2).samples), lambda piece: uniform_filter1d(piece, width))
+    rectified = np.abs(highpass(channel, 20, order=2).samples)
+    return piecewise(rectified, lambda piece: scipy.ndimage.uniform_filter1d(piece, width))

@@ -10,8 +10,8 @@ from tempfile import NamedTemporaryFile
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from gaitcore.filters import piecewise, usable_edge
 from gaitcore.signals import Channel, Floats
@@ -57,11 +57,11 @@ def sample_together(channels: Sequence[Channel], step_s: float, transform: Calla
 
 def envelope(channel: Channel, cutoff_hz: float) -> Floats:
     """Rectify and smooth. The ends are mirrored: the usual padding would pin the envelope to one noisy sample."""
-    sections = butter(2, usable_edge(cutoff_hz, channel.rate_hz), fs=channel.rate_hz, output="sos")
+    sections = scipy.signal.butter(2, usable_edge(cutoff_hz, channel.rate_hz), fs=channel.rate_hz, output="sos")
     settling = round(3 * channel.rate_hz / cutoff_hz)
 
     def smooth(piece: Floats) -> Floats:
-        return sosfiltfilt(sections, np.abs(piece), padtype="even", padlen=min(settling, len(piece) - 1))
+        return scipy.signal.sosfiltfilt(sections, np.abs(piece), padtype="even", padlen=min(settling, len(piece) - 1))
 
     return piecewise(channel.samples, smooth)
 
@@ -74,7 +74,7 @@ def at_rate(channel: Channel, rate_hz: float) -> Channel:
     ratio = max(ratio, Fraction(1, 1000))
     gaps = ~np.isfinite(channel.samples)
     level = 0.0 if gaps.all() else np.mean(channel.samples[~gaps])
-    samples = resample_poly(np.where(gaps, 0, channel.samples - level), ratio.numerator, ratio.denominator)
+    samples = scipy.signal.resample_poly(np.where(gaps, 0, channel.samples - level), ratio.numerator, ratio.denominator)
     sources = (np.arange(len(samples)) * ratio.denominator) // ratio.numerator
     samples[np.logical_or.reduceat(gaps, sources)] = np.nan
     return replace(channel, samples=samples, rate_hz=channel.rate_hz * float(ratio))

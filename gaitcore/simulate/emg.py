@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy import signal
 
 from gaitcore.signals import Channel, Floats, Kind, runs
 
 RATE_HZ = 2000
 SIGMAS_S = (0.05, 0.1, 0.15)
 ALPHAS = (1.0, 1.5, 2.0, 2.4)
-_AMPLIFIER = signal.butter(2, 500, fs=RATE_HZ)
+_AMPLIFIER = scipy.signal.butter(2, 500, fs=RATE_HZ)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,21 +61,22 @@ def working_muscle(rng: Generator, duration_s: float, snr_db: float) -> Simulate
 def resampled(emg: SimulatedEmg, rate_hz: int) -> SimulatedEmg:
     """The same signal as a slower or faster recorder would give it."""
     ratio = Fraction(rate_hz, round(emg.channel.rate_hz))
-    samples, clean = signal.resample_poly([emg.channel.samples, emg.clean], ratio.numerator, ratio.denominator, axis=1)
+    both = [emg.channel.samples, emg.clean]
+    samples, clean = scipy.signal.resample_poly(both, ratio.numerator, ratio.denominator, axis=1)
     active = emg.active[np.arange(len(samples)) * ratio.denominator // ratio.numerator]
     return SimulatedEmg(replace(emg.channel, samples=samples, rate_hz=float(rate_hz)), clean, active)
 
 
 def _record(muscle: Floats, noise: Floats, active: NDArray[np.bool_]) -> SimulatedEmg:
-    samples, clean = signal.lfilter(*_AMPLIFIER, [muscle + noise, muscle])
+    samples, clean = scipy.signal.lfilter(*_AMPLIFIER, [muscle + noise, muscle])
     return SimulatedEmg(Channel("simulated EMG", samples, float(RATE_HZ), Kind.EMG), clean, active)
 
 
 def _shape(white: Floats, corner_hz: float = 80.0) -> Floats:
     """Stulen and De Luca's spectrum of surface EMG, with its upper corner half as high again as the lower."""
     lower, upper = 2 * np.pi * corner_hz, 3 * np.pi * corner_hz
-    zeros_poles_gain = signal.bilinear_zpk([0.0], [-lower, -upper, -upper], upper**2, RATE_HZ)
-    return signal.lfilter(*signal.zpk2tf(*zeros_poles_gain), white)
+    zeros_poles_gain = scipy.signal.bilinear_zpk([0.0], [-lower, -upper, -upper], upper**2, RATE_HZ)
+    return scipy.signal.lfilter(*scipy.signal.zpk2tf(*zeros_poles_gain), white)
 
 
 def _firing(rng: Generator, count: int, corner_hz: float) -> Floats:
@@ -94,7 +95,7 @@ def _effort(rng: Generator, count: int, pace_s: float) -> Floats:
         length = round(max(0.07, pace_s * _log_uniform(rng, 0.4, 1.8)) * RATE_HZ)
         ends = 0.25 ** rng.random(3)
         profile = np.interp(np.linspace(0, 1, length), [0, rng.uniform(0.1, 0.9), 1], ends / ends.max())
-        profile *= (0.4 + 0.6 * signal.windows.tukey(length, rng.uniform(0, 0.5))) * rng.uniform(0.45, 1)
+        profile *= (0.4 + 0.6 * scipy.signal.windows.tukey(length, rng.uniform(0, 0.5))) * rng.uniform(0.45, 1)
         effort[start : start + length] = profile[: len(effort) - start]
         start += length + round(max(0.08, pace_s * rest_ratio * rng.uniform(0.4, 1.3)) * RATE_HZ)
     cut = rng.integers(count)
@@ -119,7 +120,7 @@ def _jolts(rng: Generator, count: int) -> Floats:
     strikes[where] = rng.standard_normal(len(where))
     after_s = np.arange(RATE_HZ // 4) / RATE_HZ
     swing = np.sin(2 * np.pi * rng.uniform(5, 25) * after_s) * np.exp(-after_s / rng.uniform(0.015, 0.05))
-    return signal.fftconvolve(strikes, swing)[:count]
+    return scipy.signal.fftconvolve(strikes, swing)[:count]
 
 
 def _knocks(rng: Generator, count: int) -> Floats:

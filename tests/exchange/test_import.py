@@ -174,7 +174,7 @@ def test_an_upload_past_the_limit_is_refused_with_the_limit(api, dataset, settin
     settings.LIMIT_UPLOAD_BYTES = 1000
     response = upload(api, dataset, "imports", {"x.csv": b"1" * 2000})
     assert (response.status_code, Upload.objects.count()) == (413, 0)
-    assert "1e-06 GB" in response.json()["detail"]
+    assert "up to 1,000 bytes" in response.json()["detail"]
 
 
 def test_a_preview_stores_nothing_and_a_saved_mapping_is_offered_again(api, dataset):

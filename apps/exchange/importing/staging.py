@@ -11,7 +11,7 @@ from django.core.files import File
 
 from apps.catalog import store
 from apps.common.errors import RefusedError, TooLargeError
-from gaitcore.formats.archive import unpack
+from gaitcore.formats.archive import size_text, unpack
 from gaitcore.recording import Limits
 
 
@@ -26,7 +26,7 @@ def limits() -> Limits:
 
 def check_upload_size(size_bytes: int) -> None:
     if size_bytes > settings.LIMIT_UPLOAD_BYTES:
-        limit = f"{settings.LIMIT_UPLOAD_BYTES / 1e9:g} GB"
+        limit = size_text(settings.LIMIT_UPLOAD_BYTES)
         raise TooLargeError(f"An upload may hold up to {limit}. Send it in parts, or use `gaitsite import_dataset`.")
 
 

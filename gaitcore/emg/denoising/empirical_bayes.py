@@ -3,8 +3,7 @@
 import math
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import erfcx, gammainc, ndtr
+import scipy
 
 from gaitcore.signals import Floats
 
@@ -14,13 +13,15 @@ _BISECTIONS = 40
 
 def weight_for(threshold: float) -> float:
     """The prior share of non-zero coefficients whose posterior median has this threshold."""
-    excess = gammainc(1.5, threshold**2 / 2) / 2  # Φ(t) − tφ(t) − ½, without the cancellation near 0
+    excess = scipy.special.gammainc(1.5, threshold**2 / 2) / 2  # Φ(t) − tφ(t) − ½, without the cancellation near 0
     return 1 / (1 + excess / (math.exp(-(threshold**2) / 2) * threshold**2 / 2))
 
 
 def threshold_for(weight: float) -> float:
     least = 1e-6
-    return 0.0 if weight >= weight_for(least) else brentq(lambda t: weight_for(t) - weight, least, _SURELY_SIGNAL)
+    if weight >= weight_for(least):
+        return 0.0
+    return scipy.optimize.brentq(lambda t: weight_for(t) - weight, least, _SURELY_SIGNAL)
 
 
 def likeliest_weight(z: Floats) -> float:
@@ -34,7 +35,7 @@ def likeliest_weight(z: Floats) -> float:
     lowest = weight_for(math.sqrt(2 * math.log(max(len(z), 2))))
     if score(1) >= 0:
         return 1.0
-    return lowest if score(lowest) <= 0 else brentq(score, lowest, 1)
+    return lowest if score(lowest) <= 0 else scipy.optimize.brentq(score, lowest, 1)
 
 
 def posterior_median(z: Floats, weight: float) -> Floats:
@@ -47,11 +48,11 @@ def posterior_median(z: Floats, weight: float) -> Floats:
         median = (low + high) / 2
         gap = size - median
         density = np.exp(-(gap**2) / 2) / math.sqrt(2 * math.pi)
-        above = ndtr(gap) - size * density + (size * median - 1) * density * _mills_ratio(median) > target
+        above = scipy.special.ndtr(gap) - size * density + (size * median - 1) * density * _mills_ratio(median) > target
         low, high = np.where(above, median, low), np.where(above, high, median)
     result[kept] = np.copysign((low + high) / 2, z[kept])
     return result
 
 
 def _mills_ratio(x: Floats) -> Floats:
-    return erfcx(x / math.sqrt(2)) * math.sqrt(math.pi / 2)
+    return scipy.special.erfcx(x / math.sqrt(2)) * math.sqrt(math.pi / 2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pywt
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from gaitcore.emg.blocks import blockwise, samples_in, unbroken_blocks
 from gaitcore.emg.conditioning import low_rate_notes
@@ -41,7 +41,7 @@ def denoise_wiener(channel: Channel, params: WienerParams) -> Denoised:
     def shrink(piece: Floats) -> Floats:
         bands, own = _decompose(piece, params.wavelet, levels)
         for band, noise_power, width in zip(bands, noise, windows, strict=True):
-            power = np.maximum(uniform_filter1d(band * band, width), noise_power + np.finfo(float).tiny)
+            power = np.maximum(scipy.ndimage.uniform_filter1d(band * band, width), noise_power + np.finfo(float).tiny)
             band *= 1 - noise_power / power
         return pywt.iswt(bands, params.wavelet)[own]
 

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, signal, special
-from scipy.ndimage import convolve1d
+import scipy
 
 from gaitcore.emg.blocks import blockwise, samples_in
 from gaitcore.emg.conditioning import low_rate_notes
@@ -35,7 +34,7 @@ class BonatoParams(DetectorParams, RestParams):
 
 def pair_probability(false_alarms: float, crossings: int, pairs: int) -> float:
     """The p at which `crossings` or more successes in `pairs` trials have a chance of `false_alarms`."""
-    return float(special.betaincinv(crossings, pairs - crossings + 1, false_alarms))
+    return float(scipy.special.betaincinv(crossings, pairs - crossings + 1, false_alarms))
 
 
 @detector
@@ -50,7 +49,7 @@ def detect_bonato(channel: Channel, params: BonatoParams, context: Context) -> A
     samples = (_whitened(channel, rest) if params.whiten else channel).samples
     z = 2 * frame_power(samples, hop=2)
     zeta = -2 * rest.power(samples) * math.log(pair_probability(params.false_alarms, params.crossings, pairs))
-    crossings = convolve1d((z > zeta).astype(np.int32), np.ones(pairs), mode="constant")
+    crossings = scipy.ndimage.convolve1d((z > zeta).astype(np.int32), np.ones(pairs), mode="constant")
     notes = low_rate_notes(channel, "a window has few samples and bursts break up; lengthen window_s")
     return Activity((crossings >= params.crossings) & np.isfinite(z), channel.rate_hz / 2, (*rest.notes, *notes))
 
@@ -63,5 +62,5 @@ def _whitened(channel: Channel, rest: Rest) -> Channel:
     if covariance[0] == 0:
         return channel
     covariance[0] *= 1 + _LOADING
-    taps = np.r_[1, -linalg.solve_toeplitz(covariance[:-1], covariance[1:])]
-    return blockwise(channel, lambda piece: signal.lfilter(taps, 1, piece), 2 * order / channel.rate_hz)
+    taps = np.r_[1, -scipy.linalg.solve_toeplitz(covariance[:-1], covariance[1:])]
+    return blockwise(channel, lambda piece: scipy.signal.lfilter(taps, 1, piece), 2 * order / channel.rate_hz)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logit
+import scipy
 
 from gaitcore.emg.blocks import Block, samples_in, unbroken_blocks
 from gaitcore.emg.conditioning import FULL_RATE_HZ, low_rate_notes
@@ -34,7 +34,7 @@ def detect_mlp(channel: Channel, params: MlpParams, context: Context) -> Activit
     limits = np.column_stack([found[:, :, 0].min(axis=0), found[:, :, 1].max(axis=0)])
     active = np.zeros(len(channel), dtype=bool)
     for block, measures, frames in _measured(channel, inputs):
-        active[block.own] = network.log_odds(scaled(measures, limits))[frames] > logit(params.probability)
+        active[block.own] = network.log_odds(scaled(measures, limits))[frames] > scipy.special.logit(params.probability)
     consequence = (
         "the scalogram misleads this network; train one on the envelope and the RMS alone"
         if "scalogram" in inputs

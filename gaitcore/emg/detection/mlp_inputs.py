@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, signal
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from gaitcore.emg.network import Singles
 from gaitcore.errors import GaitError
@@ -24,13 +23,13 @@ def _envelope(samples: Floats) -> Floats:
 
 
 def _rms(samples: Floats) -> Floats:
-    return np.sqrt(np.abs(uniform_filter1d(samples**2, _RMS_SAMPLES))).reshape(-1, HOP)
+    return np.sqrt(np.abs(scipy.ndimage.uniform_filter1d(samples**2, _RMS_SAMPLES))).reshape(-1, HOP)
 
 
 def _scalogram(samples: Floats) -> Floats:
     size = 1 << (len(samples) + RATE_HZ // 2).bit_length()
-    spectrum = fft.fft(samples.astype(np.float32), size)
-    magnitude = np.abs(fft.ifft(_morse_wavelets(size) * spectrum)[:, : len(samples)])
+    spectrum = scipy.fft.fft(samples.astype(np.float32), size)
+    magnitude = np.abs(scipy.fft.ifft(_morse_wavelets(size) * spectrum)[:, : len(samples)])
     pooled = magnitude.reshape(27, 3, -1).max(axis=1)
     return np.maximum(pooled[:, ::2], pooled[:, 1::2]).T.reshape(len(samples) // HOP, -1)
 
@@ -38,7 +37,7 @@ def _scalogram(samples: Floats) -> Floats:
 @lru_cache(maxsize=2)
 def _morse_wavelets(size: int) -> Singles:
     """The spectra of analytic Morse wavelets, ten to an octave, each with a peak of 1."""
-    ratio = np.maximum(fft.fftfreq(size, 1 / RATE_HZ), 1e-9) / _PEAKS_HZ[:, None]
+    ratio = np.maximum(scipy.fft.fftfreq(size, 1 / RATE_HZ), 1e-9) / _PEAKS_HZ[:, None]
     exponent = _MORSE_BETA * (np.log(ratio) + (1 - ratio**_MORSE_GAMMA) / _MORSE_GAMMA)
     return np.exp(np.maximum(exponent, -30)).astype(np.float32)
 
@@ -58,7 +57,7 @@ def checked_inputs(inputs: Iterable[str]) -> tuple[str, ...]:
 def measure(piece: Floats, rate_hz: float, inputs: tuple[str, ...]) -> list[Floats]:
     """For each input, a row per frame of a stretch without gaps. The frames divide the stretch evenly."""
     count = HOP * max(1, round(len(piece) * RATE_HZ / rate_hz / HOP))
-    samples = piece if count == len(piece) else signal.resample(piece, count)
+    samples = piece if count == len(piece) else scipy.signal.resample(piece, count)
     return [_MEASURES[name](samples) for name in inputs]
 
 

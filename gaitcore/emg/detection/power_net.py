@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
-from scipy.special import logit
 
 from gaitcore.emg.blocks import blocks, samples_in
 from gaitcore.emg.conditioning import FULL_RATE_HZ, low_rate_notes
@@ -54,8 +53,8 @@ def power_features(power: Floats, frame_rate_hz: float, rate_hz: float) -> Singl
     """A row per frame: the log power before and after it, the strongest power near and far, and the bandwidth."""
     means = _RunningMeans(power, frame_rate_hz)
     level = means.around(_PEAK_WINDOW_S)
-    near = maximum_filter1d(level, samples_in(NEAR_S, frame_rate_hz))
-    far = maximum_filter1d(np.where(_near_knock(means), 0, level), samples_in(FAR_S, frame_rate_hz))
+    near = scipy.ndimage.maximum_filter1d(level, samples_in(NEAR_S, frame_rate_hz))
+    far = scipy.ndimage.maximum_filter1d(np.where(_near_knock(means), 0, level), samples_in(FAR_S, frame_rate_hz))
     sides = [side for window_s in WINDOWS_S for side in means.before_and_after(window_s)]
     rows = np.array([*sides, near, far, np.full(len(power), min(rate_hz / FULL_RATE_HZ, 1))], dtype=np.float32)
     rows[:-1] = (rows[:-1] + _FAINTEST) / np.maximum(far / _LOUDEST, 1)
@@ -89,7 +88,7 @@ class _RunningMeans:
 def _near_knock(means: _RunningMeans) -> NDArray[np.bool_]:
     """A knock on the electrode is briefer than any burst. Taken for one, it would make its neighbours crosstalk."""
     knock = means.around(_KNOCK_S) * _KNOCK_S > _KNOCK_SHARE * means.around(_RINGING_S) * _RINGING_S
-    return maximum_filter1d(knock, samples_in(_RINGING_S, means.rate_hz))
+    return scipy.ndimage.maximum_filter1d(knock, samples_in(_RINGING_S, means.rate_hz))
 
 
 @detector
@@ -97,8 +96,8 @@ def detect_power_net(channel: Channel, params: PowerNetParams, context: Context)
     rest = find_rest(channel, params)
     power = relative_power(channel, rest)
     odds = _log_odds(power, channel.rate_hz)
-    active = (odds > logit(params.edge_probability)) & np.isfinite(power.samples)
-    sure = odds > logit(params.peak_probability)
+    active = (odds > scipy.special.logit(params.edge_probability)) & np.isfinite(power.samples)
+    sure = odds > scipy.special.logit(params.peak_probability)
     for start, stop in runs(active):
         active[start:stop] = sure[start:stop].any()
     notes = low_rate_notes(channel, "edges are less exact and faint bursts can be missed")
@@ -112,4 +111,4 @@ def _log_odds(power: Channel, rate_hz: float) -> Singles:
     for block in blocks(0, len(power), margin, _BLOCK_FRAMES):
         features = power_features(power.samples[block.padded], power.rate_hz, rate_hz)
         odds[block.own] = network.log_odds(features[block.inner])
-    return uniform_filter1d(odds, samples_in(_SMOOTHING_S, power.rate_hz) | 1)
+    return scipy.ndimage.uniform_filter1d(odds, samples_in(_SMOOTHING_S, power.rate_hz) | 1)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from gaitcore.emg.blocks import blockwise, samples_in
 from gaitcore.emg.conditioning import low_rate_notes
@@ -36,7 +36,7 @@ def detect_threshold(channel: Channel, params: ThresholdParams, context: Context
     envelope = blockwise(channel, smooth, margin_s=5 / params.cutoff_hz)
     baseline = envelope.samples[rest.mask]
     width = samples_in(params.window_s, channel.rate_hz)
-    held = blockwise(envelope, lambda piece: uniform_filter1d(piece, width), params.window_s)
+    held = blockwise(envelope, lambda piece: scipy.ndimage.uniform_filter1d(piece, width), params.window_s)
     notes = (
         *rest.notes,
         *edge_notes(params.cutoff_hz, channel.rate_hz),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from gaitcore.filters import bandpass, lowpass, piecewise
 from gaitcore.gait.segmentation.likeness import are_leg_like, is_clean, lopsidedness, repeats
@@ -57,7 +57,7 @@ def cleaned(axis: Channel, gap_s: float) -> Channel:
     """Short gaps bridged, and spikes replaced by the median around them."""
     axis = bridged(axis, gap_s)
     width = 2 * max(round(SPIKE_S * axis.rate_hz), 1) + 1
-    median = piecewise(axis.samples, lambda piece: ndimage.median_filter(piece, min(width, len(piece)), mode="mirror"))
+    median = piecewise(axis.samples, lambda x: scipy.ndimage.median_filter(x, min(width, len(x)), mode="mirror"))
     spikes = np.abs(axis.samples - median) > 0.6 * (np.nanmax(median) - np.nanmin(median))
     return axis.with_samples(np.where(spikes, median, axis.samples))
 

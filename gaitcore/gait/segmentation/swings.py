@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from gaitcore.signals import Channel, Floats, runs
 
@@ -80,7 +80,7 @@ def _deep_dips(velocity: Floats, rate_hz: float) -> np.ndarray:
     """Going upstairs, the dip at contact may stay above zero. It ends the swing all the same."""
     is_minimum = np.zeros(len(velocity), dtype=bool)
     is_minimum[1:-1] = (velocity[1:-1] < velocity[:-2]) & (velocity[1:-1] <= velocity[2:])
-    return is_minimum & (velocity < 0.2 * ndimage.maximum_filter1d(velocity, round(0.6 * rate_hz)))
+    return is_minimum & (velocity < 0.2 * scipy.ndimage.maximum_filter1d(velocity, round(0.6 * rate_hz)))
 
 
 def _without_humps(smooth: Channel, lobes: list[Lobe]) -> list[Lobe]:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
-from scipy.signal import find_peaks
 
 from gaitcore.errors import GaitError
 from gaitcore.gait.segmentation.contacts import Foot
@@ -36,7 +35,7 @@ def coarse(channel: Channel) -> Channel:
     samples = np.asarray(channel.samples[::step], dtype=np.float64)
     samples = samples[np.isfinite(samples)]
     return Channel(
-        channel.name, ndimage.median_filter(samples, 5) if len(samples) > 5 else samples, channel.rate_hz / step
+        channel.name, scipy.ndimage.median_filter(samples, 5) if len(samples) > 5 else samples, channel.rate_hz / step
     )
 
 
@@ -57,7 +56,8 @@ def _unloads(view: Channel, span: float) -> bool:
     """Swaying only varies a load. Walking takes it off, or, where an offset hides that, repeats one change."""
     if span > 0.6 * np.abs(view.samples).max() or is_binary(view):
         return True
-    return len(find_peaks(view.samples, prominence=0.7 * span, distance=max(0.5 * view.rate_hz, 1))[0]) >= 3
+    peaks, _ = scipy.signal.find_peaks(view.samples, prominence=0.7 * span, distance=max(0.5 * view.rate_hz, 1))
+    return len(peaks) >= 3
 
 
 def is_binary(channel: Channel) -> bool:
@@ -92,7 +92,7 @@ def coded_states(channel: Channel, table: NDArray[np.int8], lowest: float, step:
 def load(channel: Channel) -> Channel:
     """The channel scaled from 0, its reading in swing, to 1, its usual peak."""
     view = coarse(channel)
-    peaks, _ = find_peaks(view.samples, prominence=0.35 * np.ptp(view.samples))
+    peaks, _ = scipy.signal.find_peaks(view.samples, prominence=0.35 * np.ptp(view.samples))
     if len(peaks) < 2:
         floor, top = view.samples.min(), view.samples.max()
     else:  # standing, which may fill most of a recording, says nothing about either

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import ndimage
-from scipy.signal import find_peaks
+import scipy
 
 from gaitcore.filters import edge_notes, lowpass, piecewise
 from gaitcore.gait.schemes import STANCE_SWING
@@ -69,13 +68,13 @@ def method_for(channels: Sequence[Channel], mounting: str) -> Method[Segmentatio
 
 
 def _front_swings(score: Channel, params: FrontParams) -> list[tuple[int, int]]:
-    peaks, _ = find_peaks(score.samples, params.height, distance=max(params.spacing_s * score.rate_hz, 1))
-    return _flanked(peaks, find_peaks(-score.samples)[0])
+    peaks, _ = scipy.signal.find_peaks(score.samples, params.height, distance=max(params.spacing_s * score.rate_hz, 1))
+    return _flanked(peaks, scipy.signal.find_peaks(-score.samples)[0])
 
 
 def _side_swings(score: Channel, params: SideParams) -> list[tuple[int, int]]:
-    troughs, _ = find_peaks(-score.samples, -params.depth, prominence=params.prominence)
-    return _flanked(troughs, find_peaks(score.samples, prominence=params.prominence)[0])
+    troughs, _ = scipy.signal.find_peaks(-score.samples, -params.depth, prominence=params.prominence)
+    return _flanked(troughs, scipy.signal.find_peaks(score.samples, prominence=params.prominence)[0])
 
 
 def _flanked(centres: np.ndarray, flanks: np.ndarray) -> list[tuple[int, int]]:
@@ -127,7 +126,8 @@ def _walking_score(smooth: Channel, one_g: float) -> Floats:
     width = round(ACTIVITY_WINDOW_S * smooth.rate_hz)
 
     def moving_sd(piece: Floats) -> Floats:
-        return np.sqrt(np.abs(ndimage.uniform_filter1d((piece - ndimage.uniform_filter1d(piece, width)) ** 2, width)))
+        centred = piece - scipy.ndimage.uniform_filter1d(piece, width)
+        return np.sqrt(np.abs(scipy.ndimage.uniform_filter1d(centred**2, width)))
 
     activity = np.nan_to_num(piecewise(smooth.samples, moving_sd))
     lively = activity[activity > LEAST_ACTIVITY_G * one_g]

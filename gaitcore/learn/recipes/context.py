@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
-from scipy.ndimage import maximum_filter1d
+import scipy
 
 from gaitcore.filters import highpass, piecewise, usable_edge
 from gaitcore.learn.classifiers import Classifier
@@ -98,16 +97,18 @@ class ContextRecipe(Recipe[ContextParams]):
 
     def _causal_envelope(self, channel: Channel) -> Floats:
         high, low = (
-            signal.butter(2, usable_edge(edge_hz, channel.rate_hz), band, fs=channel.rate_hz, output="sos")
+            scipy.signal.butter(2, usable_edge(edge_hz, channel.rate_hz), band, fs=channel.rate_hz, output="sos")
             for edge_hz, band in ((HIGHPASS_HZ, "highpass"), (self.params.envelope_hz, "lowpass"))
         )
-        return piecewise(channel.samples, lambda x: signal.sosfilt(low, np.abs(signal.sosfilt(high, x - x[0]))))
+        rectified = piecewise(channel.samples, lambda x: np.abs(scipy.signal.sosfilt(high, x - x[0])))
+        return piecewise(rectified, lambda x: scipy.signal.sosfilt(low, x))
 
 
 def _recent_peak(track: Track) -> Matrix:
     """Each muscle's peak over the last five seconds: a percentile of the whole would depend on later samples."""
     known = np.nan_to_num(track.values)
-    return maximum_filter1d(known, PEAK_MEMORY_FRAMES, axis=0, mode="constant", origin=PEAK_MEMORY_FRAMES // 2)
+    past_only = PEAK_MEMORY_FRAMES // 2
+    return scipy.ndimage.maximum_filter1d(known, PEAK_MEMORY_FRAMES, axis=0, mode="constant", origin=past_only)
 
 
 def _flatten(readings: Matrix) -> Matrix:

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from gaitcore.filters import piecewise, usable_edge
 from gaitcore.learn.classifiers import Classifier
@@ -63,12 +62,12 @@ class EnvelopeRecipe(Recipe[EnvelopeParams]):
             return envelope(channel.with_samples(passed), ENVELOPES_HZ[processing])
         if processing in RMS_WINDOWS_S:
             width = max(round(RMS_WINDOWS_S[processing] * channel.rate_hz), 1)
-            return piecewise(passed, lambda piece: np.sqrt(np.abs(uniform_filter1d(piece**2, width))))
+            return piecewise(passed, lambda piece: np.sqrt(np.abs(scipy.ndimage.uniform_filter1d(piece**2, width))))
         return np.abs(passed) if processing == "rectified" else passed
 
 
 def _bandpass(channel: Channel) -> Floats:
     edges_hz = BAND_HZ[0], usable_edge(BAND_HZ[1], channel.rate_hz)
-    taps = signal.firwin(round(FIR_S * channel.rate_hz) | 1, edges_hz, pass_zero=False, fs=channel.rate_hz)
+    taps = scipy.signal.firwin(round(FIR_S * channel.rate_hz) | 1, edges_hz, pass_zero=False, fs=channel.rate_hz)
     both_ways = np.convolve(taps, taps)
-    return piecewise(channel.samples, lambda piece: signal.oaconvolve(piece - piece.mean(), both_ways, mode="same"))
+    return piecewise(channel.samples, lambda x: scipy.signal.oaconvolve(x - x.mean(), both_ways, mode="same"))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from gaitcore.signals import Floats
 from gaitcore.simulate.walking.plan import Step, cycle_at, effort_at
@@ -50,7 +50,7 @@ def sagittal_dps(walker: Walker, mode: str, steps: Sequence[Step], times_s: Floa
                 knots += [(step.time_at(at), size * v * rng.normal(1, 0.03)) for at, v in shape if low < at <= high]
     knots += [(steps[-1].end_s + 0.15, -0.08 * walker.swing_dps), (steps[-1].end_s + 0.5, 0.0)]
     at_s, values = np.transpose(knots)
-    return PchipInterpolator(at_s, values)(np.clip(times_s, at_s[0], at_s[-1]))
+    return scipy.interpolate.PchipInterpolator(at_s, values)(np.clip(times_s, at_s[0], at_s[-1]))
 
 
 def heel_strikes(walker: Walker, steps: Sequence[Step], times_s: Floats) -> Floats:

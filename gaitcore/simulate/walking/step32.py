@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from gaitcore.gait.labels import Event, GaitLabels, Stretch
 from gaitcore.gait.schemes import CONTACT
@@ -90,7 +90,7 @@ def _switch(steps: Sequence[Step], times_s: Floats, rng: np.random.Generator) ->
 
 
 def _emg_uv(walker: Walker, muscle: str, steps: Sequence[Step], times_s: Floats, rng: np.random.Generator) -> Floats:
-    band = signal.butter(2, (35, 220), "bandpass", fs=RATE_HZ, output="sos")
-    carrier = signal.sosfilt(band, rng.standard_normal(len(times_s)))
+    band = scipy.signal.butter(2, (35, 220), "bandpass", fs=RATE_HZ, output="sos")
+    carrier = scipy.signal.sosfilt(band, rng.standard_normal(len(times_s)))
     envelope = np.interp(times_s, times_s[::10], activity(walker, muscle, steps, times_s[::10], rng))
     return np.round(110 * walker.emg_gain * envelope * carrier / carrier.std() + rng.normal(0, 4, len(times_s)), 1)
