@@ -1,13 +1,19 @@
+from functools import partial
+
 from apps.catalog.models import Dataset, Signal, Trial
 from apps.jobs.models import Job
 from apps.labels.models import LabelVersion
 from apps.labels.queue import review_queue
 from apps.learning.models import Experiment
-from apps.upkeep.demo import start_demo, studies
+from apps.upkeep.demo import start_demo, studies, work
+from gaitcore.learn.setup import Setup
 from tests import factories
+from tests.core.learn import toy
 
 
-def test_the_demo_fills_every_kind_of_page_once(db, client):
+def test_the_demo_fills_every_kind_of_page_once(db, monkeypatch):
+    quick = partial(work.start_experiment, setup=Setup(params=toy.QUICK))
+    monkeypatch.setattr(work, "start_experiment", quick)
     user = start_demo()
     factories.run_jobs()
     assert start_demo() == user

@@ -88,15 +88,15 @@ def _clipped_gyroscope(channel: Channel) -> Channel:
     return channel.with_samples(channel.samples.clip(-250, 250)) if channel.name.endswith("GYRO_y") else channel
 
 
-def _slipped_sensor(channel: Channel) -> Channel:
-    """For about a stride, the gyroscope barely follows the shank."""
-    weakening = 1 - 0.97 * np.exp(-(((channel.times_s - 8) / 0.75) ** 8))
-    return channel.with_samples(channel.samples * weakening) if "GYRO" in channel.name else channel
+def _hesitation(channel: Channel) -> Channel:
+    """For about a stride, the walker moves at two thirds of their pace."""
+    lag_s = np.interp(channel.times_s, (7, 9), (0, 0.7))
+    return channel.with_samples(channel.samples[np.searchsorted(channel.times_s, channel.times_s - lag_s)])
 
 
 FAULTS = {
     (5, "RAMP", 2): _dead_electrode,
     (6, "WAK", 3): _dropout,
     (7, "WAK", 3): _clipped_gyroscope,
-    (4, "WAK", 3): _slipped_sensor,
+    (4, "WAK", 3): _hesitation,
 }
