@@ -35,7 +35,7 @@ class Slot:
         default: str,
     ) -> None:
         self.key, self.analysis, self.trial, self.saved = key, analysis, trial, saved
-        asked = query.get(key)
+        asked = query.get(key, "")
         self.choice: str = asked if asked in saved or asked in analysis.methods else default
         self.form = None if self.choice in saved else self._form(query)
         self.result: dict[str, Any] | None = None

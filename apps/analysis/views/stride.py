@@ -41,7 +41,8 @@ def stride_page(request: PageRequest, pk: int) -> HttpResponse:
     for slot in detectors:
         slot.fill(lambda version: inspection.saved_bursts(int(version)), inspection.tried_bursts)
 
-    state = {"signal": muscle.signal.pk, "at": view.at_s, **{key: query[key] for key in VIEW_KEYS if query.get(key)}}
+    state: dict[str, Any] = {"signal": muscle.signal.pk, "at": view.at_s}
+    state |= {key: query[key] for key in VIEW_KEYS if query.get(key)}
     state |= {key: value for slot in slots for key, value in slot.query().items()}
     of_denoised = query.get("scalogram") == "denoised" and denoiser.result is not None
     unit = muscle.signal.unit or "a.u."

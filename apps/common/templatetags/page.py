@@ -1,5 +1,6 @@
 """Tags and filters that every template has."""
 
+import re
 from typing import Any
 
 from django import template
@@ -27,10 +28,10 @@ def item(mapping: Any, key: Any) -> Any:
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: template.Context, title: str, name: str, *args: Any, exact: bool = False) -> str:
-    """A link that is marked while the page is at its address, or below it."""
+def nav_link(context: template.Context, title: str, name: str, *args: Any, exact: bool = False, also: str = "") -> str:
+    """A link that is marked while the page is at its address or below it, or at one that the pattern `also` fits."""
     url, path = reverse(name, args=args), context["request"].path
-    here = path == url if exact else path.startswith(url)
+    here = (path == url if exact else path.startswith(url)) or bool(also and re.fullmatch(also, path))
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if here else "false", title)
 
 

@@ -112,7 +112,7 @@ def _channels(shown: Trial, signals: Sequence[Signal], history: History, gait: L
     """Each leg's events are drawn on the signal that a method found them in, or else on the likeliest one."""
     derived = shown.signals.newest_derived()
     sources = filter(None, (gait, history.newest(Origin.METHOD)))
-    named = next((version.details["signals"] for version in sources if version.details.get("signals")), {})
+    named: dict[str, Any] = next(filter(None, (version.details.get("signals") for version in sources)), {})
 
     def lead(side: str) -> int:
         def rank(signal: Signal) -> tuple[bool, bool, int, bool]:

@@ -28,4 +28,5 @@ class Command(SiteCommand):
         for note, count in notes.items():
             self.stderr.write(f"Warning, for {count} of the trials: {note}", style_func=str)
         self.stdout.write(f"{job}: {job.tally() or 'nothing done'}.")
+        self.stdout.write("Until they are rejected, these labels replace computed ones that nobody has approved.")
         require_success(job)
