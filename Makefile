@@ -9,7 +9,7 @@ run: .venv/.run  ## Serve the site with the simulated demo. ARGS="--port 8080" p
 	$(BIN)/gaitsite serve --demo $(ARGS)
 
 test: .venv/.dev  ## ARGS="tests/labels -k race" picks tests.
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -80,8 +80,8 @@ def site(tmp_path):
     return Site(tmp_path)
 
 
-@pytest.fixture(scope="module")
-def browser():
+@contextmanager
+def chromium():
     from playwright.sync_api import sync_playwright
 
     found = os.environ.get("CHROMIUM") or next(
@@ -93,6 +93,12 @@ def browser():
         launched = playwright.chromium.launch(executable_path=found, args=CHROMIUM_FLAGS)
         yield launched
         launched.close()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture
@@ -109,4 +115,4 @@ def page(browser):
     )
     yield opened
     context.close()
-    assert faults == []
+    assert faults == [], faults

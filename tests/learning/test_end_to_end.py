@@ -44,7 +44,7 @@ def test_a_user_sets_up_an_experiment_watches_it_finish_and_applies_its_model(st
     with stocked.serving():
         stocked.sign_up(page)
         page.get_by_role("link", name="toy").click()
-        page.get_by_role("link", name="Classifiers", exact=True).click()
+        page.get_by_role("link", name="Classifiers", exact=True).first.click()
         page.get_by_role("link", name="Train a classifier").click()
         page.get_by_label("soleus").check()
         page.get_by_label("tibialis anterior").check()

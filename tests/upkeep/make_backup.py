@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import django
+from django.conf import global_settings, settings
 
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
@@ -19,6 +20,7 @@ if __name__ == "__main__":
     from apps.upkeep.prepare import prepare_site
     from tests.upkeep.study import fill_site
 
+    settings.PASSWORD_HASHERS = global_settings.PASSWORD_HASHERS  # so that a real site can sign its users in
     prepare_site()
     fill_site()
     back_up(Path(sys.argv[1]))

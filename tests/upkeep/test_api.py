@@ -33,7 +33,7 @@ def test_the_manuals_example_uploads_a_trial_and_fetches_its_labels(tmp_path):
         printed = subprocess.check_output(
             [sys.executable, "-c", example], env=given, cwd=tmp_path, text=True, timeout=180
         )
-    found_s = [float(time_s) for time_s in re.findall(r"^IC \w+ (\S+)$", printed, re.MULTILINE)]
+    found_s = [float(time_s) for time_s in re.findall(r"^IC \w* (\S+)$", printed, re.MULTILINE)]
     true_s = [event.time_s for event in walk(seed=1).labels.events if event.event == "IC"]
     assert len(found_s) >= len(true_s) - 2
     assert all(min(abs(found - true) for true in true_s) < 0.1 for found in found_s)

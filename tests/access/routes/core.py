@@ -8,7 +8,6 @@ from apps.catalog.store import put
 from apps.jobs.services import cancel, start_job
 from tests.access.routes import Route
 
-
 PASSWORDS = {"old_password": "a long password", "new_password": "a new long password"}
 
 
