@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gaitcore.gait.segmentation.likeness import repeats
+from gaitcore.gait.segmentation.sensors import sensors_by_side
+from gaitcore.gait.segmentation.shank import read_shank
 from gaitcore.gait.units import DPS_PER_UNIT, GRAVITY_MS2, MS2_PER_UNIT, gravity_reading, sensor_axes, usual_spelling
 from gaitcore.signals import Channel, Floats, Kind, runs
 
@@ -193,13 +196,6 @@ def _units(channel: Channel, survey: _Survey, channels: Sequence[Channel]) -> st
 
 def _check_shanks(channels: Sequence[Channel]) -> Iterator[Flag]:
     """Shank gyroscopes that show no regular walking, or whose swings do not fit their stated unit."""
-    if not any(channel.kind == Kind.GYRO for channel in channels):
-        return
-    # These load SciPy, which pages that only show badges should not wait for.
-    from gaitcore.gait.segmentation.likeness import repeats
-    from gaitcore.gait.segmentation.sensors import sensors_by_side
-    from gaitcore.gait.segmentation.shank import read_shank
-
     for axes in sensors_by_side(channels, Kind.GYRO, "shank").values():
         shank = read_shank([_liveliest_part(axis, axes[0]) for axis in axes])
         if shank is None:

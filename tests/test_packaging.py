@@ -42,3 +42,13 @@ def test_the_wheel_serves_the_site_outside_the_checkout(site, tmp_path):
             with urllib.request.urlopen(site.url + path) as response:
                 assert response.status == 200
     assert not list((tmp_path / "installed").rglob("*.sqlite3"))
+
+
+def test_pages_and_job_steps_load_without_the_slow_libraries(site):
+    program = """
+import sys, gaitsite.urls
+from django.utils.module_loading import autodiscover_modules
+autodiscover_modules("jobs")
+print({"pandas", "pyarrow", "scipy.signal", "scipy.stats", "sklearn"} & set(sys.modules))
+"""
+    assert site.run("shell", "--no-imports", "--command", program).stdout.strip() == "set()"

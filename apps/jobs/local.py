@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -9,12 +10,13 @@ from concurrent.futures.process import BrokenProcessPool
 from django.db import connections, transaction
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.module_loading import autodiscover_modules
 from tqdm import tqdm
 
 from apps.common.errors import RefusedError
 from apps.jobs import processes, services
 from apps.jobs.broker import stale_before
-from apps.jobs.models import Job, JobQuerySet, State
+from apps.jobs.models import Job, JobQuerySet, Queue, State
 from apps.jobs.recovery import reclaim
 from apps.jobs.running import run_job
 
@@ -27,6 +29,7 @@ def run_here(start: Callable[[], Job]) -> Job:
     with transaction.atomic():
         job = start()
         _attend(job)
+    autodiscover_modules("jobs")  # once, and not in each process of the pool
     tqdm.monitor_interval = 0  # no extra thread in a process that forks
     try:
         with tqdm(total=1, desc=job.title, bar_format="{l_bar}{bar}| {elapsed}<{remaining}", leave=False) as bar:
@@ -59,17 +62,19 @@ def _attend(job: Job) -> None:
 def _work(job: Job, bar: tqdm) -> None:
     """Work until the job ends or a process dies. What a dead process held is queued again, and then run alone."""
     queued = _family(job).filter(state=State.QUEUED).order_by("id")
-    cores = 1 if queued.filter(attempts__gt=0).exists() else processes.core_count()
+    spare = job.queue == Queue.QUICK  # it works while another process waits for the disk or the database
+    size = 1 if queued.filter(attempts__gt=0).exists() else processes.core_count() + spare
     connections.close_all()  # a forked process must not share one
-    pool = ProcessPoolExecutor(cores, initializer=processes.start_pool_process, initargs=(os.getpid(),))
+    pool = ProcessPoolExecutor(size, initializer=processes.start_pool_process, initargs=(os.getpid(),))
+    ahead: deque[int] = deque()
     flying: dict[Future, int] = {}
     try:
         pool.submit(os.getpid).result()
         refreshed_at = 0.0
         while flying or _family(job).open().exists():
-            for job_id in queued.exclude(pk__in=flying.values()).values_list("id", flat=True)[
-                : 2 * cores - len(flying)
-            ]:
+            ahead = ahead or deque(queued.exclude(pk__in=flying.values()).values_list("id", flat=True))
+            while ahead and len(flying) < 2 * size:
+                job_id = ahead.popleft()
                 flying[pool.submit(run_job, job_id)] = job_id
             if not flying:
                 time.sleep(0.05)

@@ -30,7 +30,10 @@ def measure(labels: GaitLabels, channels: Sequence[Channel], signals: dict[str, 
 
 def refresh(trial: Trial, kind: str) -> None:
     """Call with the trial locked, after any change to its versions or reviews."""
-    history = History.of(trial, kind)
+    STANDINGS[kind].objects.filter(trial=trial).update(**_standing(trial, kind, History.of(trial, kind)))
+
+
+def _standing(trial: Trial, kind: str, history: History) -> dict[str, Any]:
     current, to_review = history.current, history.to_review
     fields: dict[str, Any] = {"current": current, "to_review": to_review, "state": history.state}
     if kind == LabelKind.GAIT:
@@ -38,7 +41,7 @@ def refresh(trial: Trial, kind: str) -> None:
         fields["doubts"] = [asdict(doubt) for doubt in doubts]
         fields["priority"] = sum(doubt.weight for doubt in doubts)
         fields["sides"] = " ".join(current.gait().sides).strip() if current else ""
-    STANDINGS[kind].objects.filter(trial=trial).update(**fields)
+    return fields
 
 
 def _label_doubts(history: History) -> list[Doubt]:
@@ -57,9 +60,8 @@ def _quality_doubts(trial: Trial) -> list[Doubt]:
 
 
 def open_standings(trial: Trial, **kwargs: Any) -> None:
-    for model in STANDINGS.values():
-        model.objects.create(trial_id=trial.pk)
-    refresh(trial, LabelKind.GAIT)
+    for kind, model in STANDINGS.items():
+        model.objects.create(trial_id=trial.pk, **_standing(trial, kind, History()))
 
 
 def measure_again(trial: Trial, **kwargs: Any) -> None:

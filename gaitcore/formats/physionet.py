@@ -1,6 +1,8 @@
 """WFDB records, such as those of PhysioNet's semg database: a .hea header and the signal files that it names."""
 
 import re
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -52,9 +54,6 @@ def read(request: Request) -> list[Recording]:
 
 def _read_record(path: Path, signals: list[Path], limits: Limits) -> Recording:
     """wfdb finds files by their exact names, so it is given a folder where they are as the header spells them."""
-    import shutil
-    import tempfile
-
     import wfdb
 
     with tempfile.TemporaryDirectory() as folder:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from gaitcore.gait.labels import GaitLabels
+from gaitcore.gait.segmentation.sensors import sensors_by_side
+from gaitcore.gait.segmentation.shank import read_shank
 from gaitcore.gait.strides import Stride, find_strides
 from gaitcore.gait.units import DPS_PER_UNIT, MS2_PER_UNIT, acceleration_unit
 from gaitcore.signals import Channel, Floats, Kind
@@ -95,12 +97,6 @@ def _whole(channel: Channel | None, start_s: float, end_s: float) -> Floats | No
 
 def _velocity_dps(source: Channel | None, channels: Sequence[Channel], side: str) -> Channel | None:
     """The shank's velocity with swing positive, if this leg has a gyroscope whose unit can be told."""
-    if not any(channel.kind == Kind.GYRO for channel in channels):
-        return None
-    # These load SciPy, which pages that only list PARAMETERS should not wait for.
-    from gaitcore.gait.segmentation.sensors import sensors_by_side
-    from gaitcore.gait.segmentation.shank import read_shank
-
     sensors = sensors_by_side(channels, Kind.GYRO, "shank")
     axes = sensors.get(side) or (next(iter(sensors.values())) if len(sensors) == 1 and "" in (side, *sensors) else [])
     if source is not None and source.kind == Kind.GYRO:

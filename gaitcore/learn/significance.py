@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from gaitcore.signals import Floats
 
@@ -41,26 +42,20 @@ def compare_scores(first: Mapping[str, float], second: Mapping[str, float]) -> D
 
 
 def _unpaired(a: Floats, b: Floats) -> Verdict:
-    from scipy import stats
-
     if _normal(a) and _normal(b):
-        return Verdict("t-test", float(stats.ttest_ind(a, b).pvalue))
+        return Verdict("t-test", float(scipy.stats.ttest_ind(a, b).pvalue))
     with warnings.catch_warnings():
         # Near p = 1 the exact sum can fail to rounding; SciPy then says so, and gives the asymptotic value.
         warnings.filterwarnings("ignore", "ks_2samp: Exact calculation unsuccessful")
-        return Verdict("Kolmogorov-Smirnov", float(stats.ks_2samp(a, b).pvalue))
+        return Verdict("Kolmogorov-Smirnov", float(scipy.stats.ks_2samp(a, b).pvalue))
 
 
 def _paired(differences: Floats) -> Verdict:
-    from scipy import stats
-
     if _normal(differences):
-        return Verdict("paired t-test", float(stats.ttest_1samp(differences, 0).pvalue))
+        return Verdict("paired t-test", float(scipy.stats.ttest_1samp(differences, 0).pvalue))
     changed = differences.round(12)[differences.round(12) != 0]
-    return Verdict("Wilcoxon signed-rank", float(stats.wilcoxon(changed).pvalue) if len(changed) > 1 else 1.0)
+    return Verdict("Wilcoxon signed-rank", float(scipy.stats.wilcoxon(changed).pvalue) if len(changed) > 1 else 1.0)
 
 
 def _normal(values: Floats) -> bool:
-    from scipy import stats
-
-    return bool(np.ptp(values) > 1e-9 and stats.shapiro(values).pvalue >= ALPHA)
+    return bool(np.ptp(values) > 1e-9 and scipy.stats.shapiro(values).pvalue >= ALPHA)

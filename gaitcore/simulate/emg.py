@@ -13,7 +13,6 @@ from gaitcore.signals import Channel, Floats, Kind, runs
 RATE_HZ = 2000
 SIGMAS_S = (0.05, 0.1, 0.15)
 ALPHAS = (1.0, 1.5, 2.0, 2.4)
-_AMPLIFIER = scipy.signal.butter(2, 500, fs=RATE_HZ)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +67,8 @@ def resampled(emg: SimulatedEmg, rate_hz: int) -> SimulatedEmg:
 
 
 def _record(muscle: Floats, noise: Floats, active: NDArray[np.bool_]) -> SimulatedEmg:
-    samples, clean = scipy.signal.lfilter(*_AMPLIFIER, [muscle + noise, muscle])
+    amplifier = scipy.signal.butter(2, 500, fs=RATE_HZ)
+    samples, clean = scipy.signal.lfilter(*amplifier, [muscle + noise, muscle])
     return SimulatedEmg(Channel("simulated EMG", samples, float(RATE_HZ), Kind.EMG), clean, active)
 
 

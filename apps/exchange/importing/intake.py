@@ -65,7 +65,7 @@ def prepare(
         if labels is not None:
             details = _history(recording.extras.get(f"{kind}_provenance"))
             prepared.drafts.append(draft(labels, channels, Origin.IMPORTED, author=user, details=details))
-    if _twin(prepared) is None:
+    if _twin(prepared, subject) is None:
         prepared.stored = recordings.store_recording(recording, files)
         prepared.stored.trial.fingerprint, prepared.stored.trial.imported_as = prepared.fingerprint, prepared.name
         prepared.notes += recording.notes
@@ -87,8 +87,8 @@ def _history(provenance: dict[str, Any] | None) -> dict[str, Any]:
 
 def _subject(dataset: Dataset, code: str) -> Subject:
     """Letter case alone never makes a second person. The row is not saved if it is new."""
-    subject = dataset.subjects.live().filter(code__iexact=code).first() or Subject(dataset=dataset, code=code)
-    validate(subject)
+    if (subject := dataset.subjects.live().filter(code__iexact=code).first()) is None:
+        validate(subject := Subject(dataset=dataset, code=code))
     return subject
 
 
@@ -102,15 +102,16 @@ def _segment(prepared: Prepared, channels: Sequence[Channel]) -> None:
         prepared.notes += [] if drafted else [segmenting.NOTHING_TO_SEGMENT]
 
 
-def _twin(prepared: Prepared) -> Trial | None:
+def _twin(prepared: Prepared, subject: Subject) -> Trial | None:
     """The trial that this recording already is, if any. Refuses if its name belongs to other samples."""
     recording = prepared.recording
+    numbered = {} if recording.number is None else {"number": recording.number}
+    same_name = Q(subject=subject.pk or 0, mode=recording.mode, **numbered)
+    if not Trial.objects.filter(same_name | Q(fingerprint=prepared.fingerprint)).exists():
+        return None  # the usual case, from two indexes
     trials = Trial.objects.of(prepared.dataset).select_related("subject__dataset")
-    same_name = Q(subject__code__iexact=recording.subject, mode=recording.mode)
-    if recording.number is not None:
-        same_name &= Q(number=recording.number)
     twin = trials.filter(same_name | Q(imported_as=prepared.name), fingerprint=prepared.fingerprint).first()
-    if twin is None and recording.number is not None and (other := trials.filter(same_name).first()):
+    if twin is None and numbered and (other := trials.filter(same_name).first()):
         raise ConflictError(
             f"{other} is already here with other samples or channels, and was left as it is. "
             "Give this file another trial number, or move that trial to the bin first."
@@ -121,12 +122,12 @@ def _twin(prepared: Prepared) -> Trial | None:
 @transaction.atomic
 def commit(prepared: Prepared) -> Outcome:
     lock_dataset(prepared.dataset)
-    if twin := _twin(prepared):
+    recording = prepared.recording
+    subject = _subject(prepared.dataset, recording.subject)
+    if twin := _twin(prepared, subject):
         return _complete(twin, prepared)
     if prepared.stored is None:
         raise ConflictError("The trial was deleted while this file was being read. Retry to import it again.")
-    recording = prepared.recording
-    subject = _subject(prepared.dataset, recording.subject)
     if subject.pk is None:
         subject.save()
     number = recording.number if recording.number is not None else _free_number(subject, prepared)

@@ -13,6 +13,7 @@ from apps.explore.figures.study import Heading, Study
 from apps.labels.filters import DatasetTrialFilter
 from apps.labels.models import LabelVersion
 from gaitcore.gait.agreement import sides_match
+from gaitcore.gait.cycles import cycles, swing_velocity
 from gaitcore.gait.groups import Ints, average
 from gaitcore.signals import SIDES, Channel, Floats, Kind
 
@@ -130,8 +131,6 @@ def _in_turn(queues: list[list[Any]]) -> Iterator[Any]:
 def _pieces(
     study: Study, taken: list[tuple[int, int]], signals: dict[int, list[Signal]], shank: bool, left_out: Counter[str]
 ) -> Iterator[Piece]:
-    from gaitcore.gait.cycles import cycles, swing_velocity  # loads SciPy
-
     strides = study.strides
     versions = LabelVersion.objects.filter(pk__in=[strides.walks[trial].version_id for _, trial in taken])
     found = dict(versions.values_list("pk", "details__found"))

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Self
 
 import numpy as np
+import scipy
 
 from gaitcore.signals import Channel, Floats, Kind, runs
 
@@ -69,11 +70,9 @@ def on_clock(channel: Channel, clock: Clock) -> Floats:
 
 def _values_at(piece: Floats, positions: Floats, ratio: float, kind: Kind) -> Floats:
     """Polyphase resampling. Its last step, a small interpolation, takes up odd ratios and offsets."""
-    from scipy.signal import resample_poly
-
     if kind == Kind.SWITCH or len(piece) < 2:  # a switch's levels are codes, which a filter would ring across
         return piece[np.clip(np.floor(positions + 1e-6).astype(np.intp), 0, len(piece) - 1)]
     fraction = Fraction(ratio).limit_denominator(50)
     level = piece.mean()
-    finer = resample_poly(piece - level, fraction.numerator, fraction.denominator, padtype="edge") + level
+    finer = scipy.signal.resample_poly(piece - level, fraction.numerator, fraction.denominator, padtype="edge") + level
     return np.interp(positions * float(fraction), np.arange(len(finer)), finer)

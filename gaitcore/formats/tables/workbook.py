@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from io import BytesIO
 from itertools import chain, islice, starmap
 from pathlib import Path
 from typing import Any, TypeVar
@@ -82,8 +83,6 @@ def _is_mostly_void(path: Path) -> bool:
 
 
 def _streamed_sheets(path: Path) -> Sheets:
-    from io import BytesIO
-
     from openpyxl import load_workbook
 
     book = load_workbook(BytesIO(path.read_bytes()), read_only=True, data_only=True)
