@@ -10,7 +10,9 @@ modules = [import_module(f"apps.{app}.urls") for app in APPS]
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path(
+        "docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="api_docs.html"), name="docs"
+    ),
     *(route for module in modules for route in module.router.urls),
 ]
 

@@ -1,5 +1,6 @@
 from functools import partial
 
+from apps.analysis.models import BenchResult
 from apps.catalog.models import Dataset, Signal, Trial
 from apps.jobs.models import Job
 from apps.labels.models import LabelVersion
@@ -28,7 +29,7 @@ def test_the_demo_fills_every_kind_of_page_once(db, monkeypatch):
             ("gait", "imported", "approved"),
             ("emg", "method", "pending"),
         }
-        assert dataset.releases.count() == 2
+        assert (dataset.releases.count(), BenchResult.objects.filter(dataset=dataset).count()) == (2, 2)
         assert len(Experiment.objects.latest_results(dataset)) == 1
 
     doubtful = {str(each.trial) for each in review_queue(Dataset.objects.get(name=studies.MYO.name))[:4]}

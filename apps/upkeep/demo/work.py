@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from apps.accounts.models import Actor
+from apps.analysis.bench import start_bench
 from apps.analysis.kinds import ANALYSES
 from apps.analysis.services import start_analysis
 from apps.catalog.models import Dataset, Trial
@@ -12,7 +13,9 @@ from apps.labels import services as labels
 from apps.labels.filters import DatasetTrialFilter
 from apps.labels.models import Verdict
 from apps.learning.services import start_experiment
+from gaitcore.emg.detection import DEFAULT_DETECTOR
 from gaitcore.gait.labels import GaitLabels
+from gaitcore.signals import Kind
 
 
 def review(user: Actor, dataset: Dataset, codes: list[str]) -> None:
@@ -44,3 +47,6 @@ def analyse(user: Actor, dataset: Dataset) -> None:
     start_experiment(user=user, dataset=dataset, trials=level)
     start_analysis(user=user, dataset=dataset, analysis=ANALYSES["denoise"], trials=level.filter(number=2))
     start_analysis(user=user, dataset=dataset, analysis=ANALYSES["onsets"], trials=level)
+    rate_hz = round(level[0].signals.filter(kind=Kind.EMG)[0].rate_hz)
+    detectors = [{"method": name, "params": {}} for name in (DEFAULT_DETECTOR, "bonato")]
+    start_bench(user=user, dataset=dataset, detectors=detectors, rate_hz=rate_hz)

@@ -105,6 +105,8 @@ export function statusColour(status, scheme) {
 }
 
 export class RibbonLane extends Lane {
+  #picture = null;
+
   /** One filled trace a colour: layout shapes would take seconds. An unsteady phase is pale and thin. */
   show(phases, scheme, view) {
     const traces = new Map();
@@ -116,6 +118,8 @@ export class RibbonLane extends Lane {
       traces.get(colour).x.push(from, from, to, to); // joined along the bottom edge, which has no area
       traces.get(colour).y.push(low, high, high, low);
     }
-    this.draw([...traces.values()], view, [0, 1]);
+    const picture = JSON.stringify([[...traces.values()], view.from, view.to, this.plot.clientWidth]);
+    if (picture !== this.#picture) this.draw([...traces.values()], view, [0, 1]); // an edit changes one leg only
+    this.#picture = picture;
   }
 }

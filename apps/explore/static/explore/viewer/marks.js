@@ -2,6 +2,8 @@
 
 import { element } from "/static/dom.js";
 
+const PIXELS_PER_LETTER = 8.5;
+
 export const percent = (share) => `${(100 * share).toFixed(3)}%`;
 
 export function rule(view, time, style) {
@@ -23,7 +25,7 @@ export function bands(view, spans, style, top = 0) {
 }
 
 /** An event or an edge, with a wide invisible grip. `depth` is where the signal passes, from 0 to 1. */
-export function handleMark(view, handle, { depth, labelled, selected, row }) {
+export function handleMark(view, handle, { depth, labelled, named, selected, row }) {
   const mark = element(
     "svg",
     { x: percent(view.share(handle.time)), overflow: "visible" },
@@ -33,11 +35,22 @@ export function handleMark(view, handle, { depth, labelled, selected, row }) {
       element("rect", { x: -6, width: 12, height: "100%" }),
       (labelled || selected) && element("line", { y1: handle.label ? 14 : 0, y2: "100%" }),
       depth !== null && element("circle", { cy: percent(depth), r: labelled ? 4 : 3 }),
-      (labelled || selected) && handle.label && element("text", { y: 11 + 11 * row }, handle.label),
+      (named || selected) && handle.label && element("text", { y: 11 + 11 * row }, handle.label),
     ),
   );
   mark.handle = handle;
   return mark;
+}
+
+/** The handles whose names fit side by side in their row. Contact and toe off have the first claim. */
+export function withRoomForNames(handles, pixelsPerSecond) {
+  const isMain = ({ label }) => label === "IC" || label === "TO";
+  const clash = (a, b) => a.target === b.target && Math.abs(a.time - b.time) * pixelsPerSecond < PIXELS_PER_LETTER * (a.label.length + b.label.length) / 2;
+  const named = [];
+  for (const handle of handles.filter(({ label }) => label).sort((a, b) => isMain(b) - isMain(a))) {
+    if (!named.some((other) => clash(handle, other))) named.push(handle);
+  }
+  return new Set(named);
 }
 
 export function ticks(view, width) {

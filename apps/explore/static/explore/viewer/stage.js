@@ -3,7 +3,7 @@
 import { api } from "/static/api.js";
 import { debounce, element, toast } from "/static/dom.js";
 import { Lane, RibbonLane, SignalLane } from "./lanes.js";
-import { bands, box, handleMark, percent, rule, ticks } from "./marks.js";
+import { bands, box, handleMark, percent, rule, ticks, withRoomForNames } from "./marks.js";
 import { phasesOf } from "./phases.js";
 
 const PIXELS_TO_MARK = 3; // per handle in view; with less room, the ribbon has to tell the story
@@ -61,6 +61,7 @@ export class Stage {
 
   /** The crosshair, with each channel's value there; and a span, while one is being dragged out. */
   point(time, span = null) {
+    if (time === null && !this.pointer.firstChild) return;
     for (const lane of this.signals) lane.readOut(time);
     if (time === null) return this.pointer.replaceChildren();
     const y = this.axis.root.getBoundingClientRect().top - this.stack.getBoundingClientRect().top + 16;
@@ -127,9 +128,10 @@ export class Stage {
       const labelled = own.length * PIXELS_TO_LABEL < width;
       const marked = own.length * PIXELS_TO_MARK < width ? own : own.filter((handle) => scene.isSelected(handle));
       const rows = [...new Set(own.map((handle) => handle.target))].sort();
+      const named = withRoomForNames(labelled ? own : [], width / view.span);
       const mark = (handle) => {
         const depth = handle.label ? lane.depthAt(handle.time) : null;
-        return handleMark(view, handle, { depth, labelled, selected: scene.isSelected(handle), row: rows.indexOf(handle.target) });
+        return handleMark(view, handle, { depth, labelled, named: named.has(handle), selected: scene.isSelected(handle), row: rows.indexOf(handle.target) });
       };
       const [ours, theirs] = scene.burstsOf(lane.signal.name);
       const shaded = [ours.length && bands(view, ours, "band"), theirs.length && bands(view, theirs, "band other", 0.85)];
