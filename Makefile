@@ -1,6 +1,7 @@
 # Each target makes the virtual environment that it needs. README.md has the same steps without make.
 
 PYTHON ?= python3
+PIP_OPTIONS ?=
 BIN := .venv/bin
 
 .PHONY: run test lint bench requirements
@@ -35,7 +36,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: pyproject.toml requirements-dev.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt --editable .
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --requirement requirements-dev.txt --editable .
 	touch $@ .venv/.run
 
 .venv/.bench: .venv/.dev

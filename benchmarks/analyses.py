@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 import requests
 
@@ -51,14 +52,15 @@ def _denoising(site: MeasuredSite, visitor: requests.Session, count: int) -> Cos
         asked = {"dataset": 1, "analysis": "denoise", "params": {"low_hz": low_hz}, **selection}
         job = visitor.post(f"{site.url}/api/v1/analyses/", json=asked).json()
         while not job["ended"]:
-            time.sleep(0.25)
+            time.sleep(0.5)
             job = visitor.get(f"{site.url}/api/v1/jobs/{job['id']}/").json()
         if job["state"] != "done":
             raise RuntimeError(job["error"])
 
     with ExitStack() as stack:
         command = site.command("worker", "--concurrency", 1)
-        started = [stack.enter_context(subprocess.Popen(command, env=site.environment)) for _ in range(count)]
+        start = partial(subprocess.Popen, command, env=site.environment, stdout=subprocess.DEVNULL)
+        started = [stack.enter_context(start()) for _ in range(count)]
         for worker in started:
             stack.callback(worker.terminate)
         run(10 + count, filter={"subject": ["Sub01", "Sub02", "Sub03", "Sub04"]})  # until the workers are up

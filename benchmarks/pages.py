@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from statistics import mean, median
+from statistics import mean
 
 import requests
 from playwright.sync_api import Page
@@ -88,7 +88,7 @@ def drag(lab: Lab) -> Iterator[Row]:
         if not page.get_by_role("button", name="Undo").is_enabled():
             raise RuntimeError("The mouse did not move an event.")
     work = f"A frame while an event is dragged, 5 minutes × 16 channels; the longest {1000 * max(dragging):.0f} ms"
-    yield Row(work, Cost(mean(dragging)), "Not dragging", median(at_rest), scaling=True)
+    yield Row(work, Cost(mean(dragging)), "Only pointing", mean(at_rest), scaling=True)
 
 
 def _frames_s(page: Page, pressed: bool) -> list[float]:
