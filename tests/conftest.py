@@ -22,7 +22,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "site" in item.fixturenames:
             item.add_marker("processes")
-    slow = {item.path for item in items if item.get_closest_marker("processes")}
+    slow = {item.path for item in items if item.get_closest_marker("processes") or item.get_closest_marker("slow")}
     items.sort(key=lambda item: item.path not in slow)  # so that no worker is left with a long file at the end
 
 

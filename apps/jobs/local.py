@@ -3,9 +3,10 @@
 import os
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from importlib import import_module
 
 from django.db import connections, transaction
 from django.db.models import Q
@@ -24,12 +25,17 @@ REFRESH_S = 0.5
 ERRORS_SHOWN = 50
 
 
-def run_here(start: Callable[[], Job]) -> Job:
-    """Start a job that the site's workers will leave alone, and run it to its end."""
+def run_here(start: Callable[[], Job], preload: Iterable[str] = ("scipy.signal",)) -> Job:
+    """Start a job that the site's workers will leave alone, and run it to its end.
+
+    The steps, and the slow modules in `preload`, are imported once here, and not by each process of the pool.
+    """
     with transaction.atomic():
         job = start()
         _attend(job)
-    autodiscover_modules("jobs")  # once, and not in each process of the pool
+    autodiscover_modules("jobs")
+    for name in preload:
+        import_module(name)
     tqdm.monitor_interval = 0  # no extra thread in a process that forks
     try:
         with tqdm(total=1, desc=job.title, bar_format="{l_bar}{bar}| {elapsed}<{remaining}", leave=False) as bar:

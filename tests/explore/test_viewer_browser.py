@@ -16,9 +16,11 @@ pytestmark = pytest.mark.processes
 expect.set_options(timeout=60_000)
 
 
-def zoom(page):
-    page.wait_for_url(re.compile("from="))
-    page.wait_for_timeout(400)  # the address follows the view after a pause
+def zoom(page, act):
+    """The span that an action leads to. The address follows the view after a pause."""
+    before = page.url
+    act()
+    page.wait_for_url(lambda url: url != before and "from=" in url)
     query = parse_qs(urlsplit(page.url).query)
     return float(query["from"][0]), float(query["to"][0])
 
@@ -59,15 +61,12 @@ def test_from_a_zip_to_a_corrected_approved_download(site, page, tmp_path):
         expect(page.locator("#stage")).to_have_attribute("aria-busy", "false")
         expect(page.locator(".lane.signal", has_text="ACC_x").locator(".gutter > span")).to_have_text("g")
         page.locator(".lead .plot").hover()
-        page.mouse.wheel(0, -300)
-        wide = zoom(page)
-        page.keyboard.press("+")
-        narrow = zoom(page)
+        wide = zoom(page, lambda: page.mouse.wheel(0, -300))
+        narrow = zoom(page, lambda: page.keyboard.press("+"))
         assert narrow[1] - narrow[0] == pytest.approx((wide[1] - wide[0]) / 2, abs=0.01)
         row = page.locator("#strides tr[data-at]:not(.muted)").first
         start_s, lasts_s = (float(row.get_attribute(f"data-{name}")) for name in ("at", "lasts"))
-        row.click()
-        shown = zoom(page)
+        shown = zoom(page, row.click)
         assert shown[0] < start_s < start_s + lasts_s < shown[1] < shown[0] + 2 * lasts_s
         stride_view = page.url
         before = download(page)

@@ -47,9 +47,14 @@ def keep_importing(person, until):
     return 10 * batches
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_twenty_people_get_no_error_and_lose_no_edit_during_an_import(kind, tmp_path):
-    with running_lab(kind, tmp_path) as lab:
+def test_twenty_people_get_no_error_and_lose_no_edit_during_an_import(tmp_path_factory):
+    """On both kinds of site, in the same minute."""
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(busy_minute, KINDS, [tmp_path_factory.mktemp(kind) for kind in KINDS]))
+
+
+def busy_minute(kind, folder):
+    with running_lab(kind, folder) as lab:
         owner = Person(lab)
         owner.ended(owner.upload(walks("Sub01", 10)))
         trials = [trial["id"] for trial in owner.listed("trials")]
@@ -73,4 +78,4 @@ def test_twenty_people_get_no_error_and_lose_no_edit_during_an_import(kind, tmp_
         assert all(owner.get(f"labels/{pk}")["events"] == version["events"] for pk, version in saved.items())
         assert "Traceback" not in lab.log, lab.log
         lab.run("verify")
-        print(f"{len(saved)} edits saved and {imported.result()} trials imported")
+        print(f"{kind}: {len(saved)} edits saved and {imported.result()} trials imported")

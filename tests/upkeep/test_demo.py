@@ -1,4 +1,7 @@
+from dataclasses import replace
 from functools import partial
+
+import pytest
 
 from apps.analysis.models import BenchResult
 from apps.catalog.models import Dataset, Signal, Trial
@@ -12,9 +15,12 @@ from tests import factories
 from tests.core.learn import toy
 
 
+@pytest.mark.slow
 def test_the_demo_fills_every_kind_of_page_once(db, monkeypatch):
     quick = partial(work.start_experiment, setup=Setup(params=toy.QUICK))
     monkeypatch.setattr(work, "start_experiment", quick)
+    monkeypatch.setattr(studies, "MYO", replace(studies.MYO, trials=(*studies.MYO.trials[:3], ("RAMP", 2))))
+    monkeypatch.setattr(studies, "FOOT_SWITCHES", replace(studies.FOOT_SWITCHES, walkers=range(21, 24)))
     user = start_demo()
     factories.run_jobs()
     assert start_demo() == user

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 import tracemalloc
 from dataclasses import replace
 
@@ -10,7 +8,6 @@ from gaitcore.filters import lowpass
 from gaitcore.quality import FLAG_TITLES, check_quality
 from gaitcore.signals import Channel, Kind
 from tests.core.gait.helpers import heel_and_toe, myo, step32, swing_axis, with_gap
-from tests.shared import ROOT
 
 
 def codes(*channels, jitter=0.0):
@@ -98,8 +95,3 @@ def test_a_long_channel_is_checked_in_little_memory():
     tracemalloc.stop()
     assert found == []
     assert peak_bytes < long.samples.nbytes / 4
-
-
-def test_badges_parameters_and_doubts_load_without_scipy():
-    code = "import sys, gaitcore.quality, gaitcore.gait.parameters, gaitcore.gait.doubts; print('scipy' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "False"

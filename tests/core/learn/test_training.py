@@ -135,6 +135,7 @@ def test_features_tell_five_phases_for_each_subject(classifier):
 
 
 @needs_recordings
+@pytest.mark.slow
 def test_the_default_recipe_is_accurate_on_real_unseen_subjects():
     summary = cross_validate(read_emg_walk(DATA / "emg-walk"), Setup())
     assert summary["folds"] == 18
@@ -145,6 +146,7 @@ def test_the_default_recipe_is_accurate_on_real_unseen_subjects():
 
 
 @needs_recordings
+@pytest.mark.slow
 def test_noise_in_place_of_the_emg_scores_no_better_than_the_commonest_class():
     summary = cross_validate(with_noise(read_emg_walk(DATA / "emg-walk")), Setup())
     assert summary["accuracy"]["mean"] <= summary["baseline"]["mean"]

@@ -26,7 +26,7 @@ class Command(SiteCommand):
         selection = DatasetTrialFilter(dataset_named(None, dataset), {})
         options = Options(**{name: given[name] for name in (*CHOICE_TITLES, "subject_details")})
         job = require_success(
-            run_here(lambda: start_export(user=None, selection=selection, options=options, out=Path(out)))
+            run_here(lambda: start_export(user=None, selection=selection, options=options, out=Path(out)), preload=())
         )
         for note in job.result["notes"]:
             self.stdout.write(note)
