@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from apps.accounts.models import Actor
 from apps.catalog import activity
 from apps.catalog.access import require
-from apps.catalog.models import Dataset, Role, Subject, Trial
+from apps.catalog.models import Dataset, Role, Trial
 from apps.common.errors import ConflictError, RefusedError
 from apps.jobs.models import Job, Queue
 from apps.jobs.services import Task, start_job
@@ -118,19 +118,6 @@ def delete(*, user: Actor, row: Experiment | Comparison) -> None:
     activity.record(user, row.dataset, f"deleted {row._meta.verbose_name} {row.pk}, “{row}”")
     row.delete()
     job.delete()
-
-
-@transaction.atomic
-def erase_experiments_of(subject: Subject) -> int:
-    """Call before erasing a subject: plans, scores, task titles and models all hold their ID or their data."""
-    jobs = list(
-        Pin.objects.filter(trial__subject=subject).order_by().values_list("experiment__job", flat=True).distinct()
-    )
-    count = Experiment.objects.filter(job__in=jobs).count()
-    Comparison.objects.filter(job__in=jobs).delete()
-    Experiment.objects.filter(job__in=jobs).delete()
-    Job.objects.filter(pk__in=jobs).delete()
-    return count
 
 
 def _offers(user: Actor, dataset: Dataset, trials: QuerySet[Trial] | None, labels: str) -> list[Offer]:

@@ -9,10 +9,12 @@ from apps.common.errors import ConflictError
 from apps.jobs import services as jobs
 from apps.jobs.models import Job, Queue, State
 from apps.jobs.running import run_job
+from apps.jobs.services import cancel
 from apps.labels.models import LabelVersion, Verdict
 from apps.labels.services import review, save_edit
 from apps.learning import services
 from apps.learning.models import Experiment
+from apps.upkeep.erasure.services import erase_subject
 from gaitcore.errors import GaitError
 from gaitcore.learn.setup import Setup
 from tests import factories
@@ -122,7 +124,9 @@ def test_erasing_a_subject_takes_only_the_experiments_that_used_them(experiment,
     others = Trial.objects.exclude(subject=study[0].subject)
     kept = services.start_experiment(user=owner, dataset=dataset, trials=others)
     services.start_comparison(user=owner, dataset=dataset, grid="classifier")
-    assert services.erase_experiments_of(study[0].subject) == 3
+    for job in Job.objects.top_level().open():
+        cancel(user=owner, job=job)
+    assert erase_subject(user=owner, subject=study[0].subject, confirmation="SubA").experiments == 3
     assert list(Experiment.objects.all()) == [kept]
     assert not Job.objects.filter(title__contains="SubA").exists()
     dataset.delete()
