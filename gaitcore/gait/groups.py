@@ -66,10 +66,18 @@ def box(values: Floats, subjects: Ints) -> Box | None:
     values, subjects = _known(values, subjects)
     if not len(values):
         return None
-    q1, median, q3 = np.quantile(values, (0.25, 0.5, 0.75), weights=_weights(subjects), method="inverted_cdf").tolist()
+    q1, median, q3 = _quartiles(values, _weights(subjects))
     reach = FENCE_IQRS * (q3 - q1) + 1e-9  # times lie on a grid of samples, so a value can be exactly on the fence
     inside = values[(values >= q1 - reach) & (values <= q3 + reach)]
     return {"low": float(inside.min()), "q1": q1, "median": median, "q3": q3, "high": float(inside.max())}
+
+
+def _quartiles(values: Floats, weights: Floats) -> list[float]:
+    """One that falls between two values is their mean. NumPy's weighted quantiles would take the lower."""
+    order = np.argsort(values)
+    shares, wanted = np.cumsum(weights[order]) / weights.sum(), np.array([0.25, 0.5, 0.75])
+    lower, upper = (values[order[np.searchsorted(shares, wanted + slack)]] for slack in (-1e-10, 1e-10))
+    return ((lower + upper) / 2).tolist()
 
 
 def outliers(values: Floats, found: Box | Limits | None) -> Mask:

@@ -32,3 +32,11 @@ def test_thinning_keeps_its_share_and_all_that_must_stay(always, share):
     kept = groups.thinned(always, share)
     assert always[kept].sum() == always.sum()
     assert (~always[kept]).sum() == np.ceil(share * (~always).sum())
+
+
+@pytest.mark.parametrize("count", range(1, 14))
+def test_one_subjects_quartiles_are_the_textbook_ones(count):
+    values = np.random.default_rng(count).normal(size=count)
+    found = groups.box(values, np.zeros(count, np.intp))
+    expected = np.quantile(values, [0.25, 0.5, 0.75], method="averaged_inverted_cdf")
+    assert [found["q1"], found["median"], found["q3"]] == pytest.approx(expected)
