@@ -105,9 +105,10 @@ def test_from_a_zip_to_a_corrected_approved_download(site, page, tmp_path):
         .query("shift_s != 0")
     )
     assert moved.event.tolist() == ["TO", "FA"]
-    assert moved.shift_s.tolist() == pytest.approx([-dragged_s, 0.005], abs=0.002)
+    assert moved.shift_s.tolist() == pytest.approx([-dragged_s, 0.005], abs=0.004)  # half a sample and a pixel
+    assert moved.shift_s.iloc[1] == pytest.approx(0.005, abs=2e-6)
     old, new = (table("Sub01/Label/Sub01_WAK_01_Label.csv") for table in (before, after))
     gained = new[(old.Status == 2) & (new.Status == 3)]
     assert len(gained) == pytest.approx(dragged_s * 200, abs=1.5)
-    assert gained.Time.min() == pytest.approx(moved.time_s.iloc[0], abs=0.005)
+    assert gained.Time.min() == pytest.approx(moved.time_s.iloc[0], abs=2e-6)  # the drag ends on a sample
     assert json.loads(page.evaluate("JSON.stringify(Object.keys(localStorage))")) == []

@@ -127,7 +127,7 @@ def _channels(shown: Trial, signals: Sequence[Signal], history: History, gait: L
     return {
         "signals": [
             {
-                **{name: getattr(signal, name) for name in ("id", "name", "kind", "unit", "rate_hz")},
+                **{name: getattr(signal, name) for name in ("id", "name", "kind", "unit", "rate_hz", "start_s")},
                 "denoised": getattr(derived.get(signal.pk), "pk", None),
             }
             for signal in signals

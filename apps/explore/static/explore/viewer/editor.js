@@ -35,7 +35,7 @@ export class Editor {
 
   #wire() {
     const { scene } = this;
-    const atCursor = (edit) => () => this.#apply(() => scene.edits[edit](scene.labels, scene.target, scene.cursor, byId("event")?.value));
+    const atCursor = (edit) => () => this.#apply(() => scene.edits[edit](scene.labels, scene.target, this.#onSample(scene.cursor), byId("event")?.value));
     const clicks = {
       edit: () => this.start(),
       add: atCursor("add"),
@@ -187,6 +187,14 @@ export class Editor {
     });
   }
 
+  /** The nearest sample of the signal that is being labelled. Never rounded up, or its Status would start one later. */
+  #onSample(time) {
+    const signal = this.scene.page.signals.find(({ id }) => id === this.scene.targetSignal);
+    if (!signal) return time;
+    const sample = signal.start_s + Math.round((time - signal.start_s) * signal.rate_hz) / signal.rate_hz;
+    return Math.floor(sample * 1e6 + 0.01) / 1e6;
+  }
+
   #moved(labels, handle, time) {
     return this.scene.edits.move(labels, handle, clamp(time, this.view.start, this.view.end));
   }
@@ -208,11 +216,11 @@ export class Editor {
     const before = this.draft.labels;
     return {
       move: (time) => {
-        const { labels, item } = this.#moved(before, handle, time);
+        const { labels, item } = this.#moved(before, handle, this.#onSample(time));
         this.#show(labels, item, handle.edge);
       },
       end: (time) => {
-        this.#apply(() => this.#moved(before, handle, time), { edge: handle.edge });
+        this.#apply(() => this.#moved(before, handle, this.#onSample(time)), { edge: handle.edge });
         this.snap(true);
       },
       cancel: () => this.#show(before, handle.item, handle.edge),
