@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
+from django.template.defaultfilters import pluralize
+
 from apps.accounts.models import Actor
 from apps.catalog.models import Trial
 from apps.labels.models import Origin
@@ -12,7 +14,8 @@ from gaitcore.recording import Recording
 from gaitcore.signals import Channel
 
 NOTHING_TO_SEGMENT = (
-    "It has no working foot switch, force plate, shank gyroscope or thigh accelerometer to segment from."
+    "It has no working foot switch, force plate, shank gyroscope or thigh accelerometer to segment from. "
+    "Label it in the viewer, or from its EMG with a model under Classifiers."
 )
 
 
@@ -37,4 +40,7 @@ def segment(
 
 def describe(drafted: Draft) -> str:
     count = drafted.strides.count if drafted.strides else 0
-    return f"{count} stride{'' if count == 1 else 's'} ({drafted.version.source})"
+    events = len(drafted.version.data["events"])
+    if events and not count:
+        return f"{events} event{pluralize(events)}, but no whole stride ({drafted.version.source})"
+    return f"{count} stride{pluralize(count)} ({drafted.version.source})"

@@ -29,4 +29,5 @@ class ReleaseForm(ModelForm):
     class Meta:
         model = Release
         fields = ["name", "number", "description", "licence", "citation"]
+        help_texts = dict.fromkeys(("licence", "citation"), "Optional, but it cannot be added later.")
         widgets = {"description": forms.Textarea({"rows": 4}), "citation": forms.Textarea({"rows": 2})}

@@ -58,7 +58,7 @@ class TrialFilter(django_filters.FilterSet):
         "gait__sides", "contains", label="Side", choices=[("left", "Left"), ("right", "Right")], empty_label="Any"
     )
     state = AnyOf("gait__state", "Review", choices=ReviewState.choices)
-    origin = AnyOf("gait__current__origin", "Labels", choices=Origin.choices)
+    origin = AnyOf("gait__current__origin", "Label origin", choices=Origin.choices)
     quality = django_filters.ChoiceFilter(
         label="Quality",
         method="by_quality",

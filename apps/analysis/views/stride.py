@@ -45,7 +45,7 @@ def stride_page(request: PageRequest, pk: int) -> HttpResponse:
     state |= {key: query[key] for key in VIEW_KEYS if query.get(key)}
     state |= {key: value for slot in slots for key, value in slot.query().items()}
     of_denoised = query.get("scalogram") == "denoised" and denoiser.result is not None
-    unit = muscle.signal.unit or "a.u."
+    unit = muscle.signal.unit or "no unit"
     chart = {
         **view.to_json(),
         "unit": unit,

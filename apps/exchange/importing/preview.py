@@ -111,7 +111,7 @@ def _sketch(channel: Channel) -> dict[str, Any]:
     known = np.flatnonzero(np.isfinite(values))
     if not len(known):
         return {"sketch": "", "low": None, "high": None}
-    low, high = float(values[known].min()), float(values[known].max())
+    low, high = float(values[known].min()) + 0, float(values[known].max()) + 0  # not −0
     xs = np.linspace(0, 200, len(values))[known]
     ys = 29 - 28 * (values[known] - low) / (high - low) if high > low else np.full(len(known), 15)
     moves = np.where(np.diff(known, prepend=-2) > 1, "M", "L")

@@ -19,7 +19,8 @@ FILES = """\
 | `SubjectInformation.xlsx` | The participants, unless their details were left out |
 | `manifest.json` | Units, rates, phase schemes, the labels' origin and review state, and a SHA-256 per file |
 
-Status is the phase, or NaN where there is none. In `Strides.csv`, `steady` is 0 next to a start, a stop or a turn,
+Status is the phase, or NaN where there is none. Group is as it came with the trial, or else 1.
+In `Strides.csv`, `steady` is 0 next to a start, a stop or a turn,
 and `typical` is 0 if a phase is missing or repeated.
 """
 

@@ -59,7 +59,7 @@ function openStride(node, [trial, signal, at]) {
 
 async function show(node) {
   const muscle = JSON.parse(node.nextElementSibling.textContent);
-  const unit = plain(muscle.unit || "a.u.");
+  const unit = plain(muscle.unit || "no unit");
   const marked = DETECTORS.map((detector) => [muscle[detector.name.toLowerCase()], detector]).filter(([activity]) => activity);
   const keys = new Set(marked.flatMap(([activity]) => activity.raster.map(strideKey)));
   const rows = new Map([...keys].map((key, index) => [key, index + 1]));

@@ -35,7 +35,7 @@ function errors(node, { errors }) {
     xbins: { start: -310, end: 310, size: 20 },
     marker: { color: colours[name] },
   }));
-  draw(node, traces, { xaxis: axis("Predicted less reference (ms)"), yaxis: axis("Events") });
+  draw(node, traces, { xaxis: axis("Later than the reference (ms)"), yaxis: axis("Events") });
 }
 
 function paired(node, { setups }) {
