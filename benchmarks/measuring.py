@@ -10,7 +10,7 @@ from threading import Event, Thread
 import psutil
 
 HEADER = "| Work | GaitSite | Peer | Its time | Ratio | Largest process |\n|---|---|---|---|---|---|"
-SAMPLE_EVERY_S = 0.1
+SAMPLE_EVERY_S = 0.25
 
 
 @dataclass

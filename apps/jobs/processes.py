@@ -1,5 +1,6 @@
 """What a process that runs jobs needs. A fresh process imports this before Django is set up."""
 
+import gc
 import os
 import signal
 import threading
@@ -49,3 +50,4 @@ def start_pool_process(parent_pid: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command decides what Ctrl+C means
     when_process_ends(parent_pid, lambda: os._exit(1))
     django.setup()
+    gc.freeze()  # or each full collection would walk, and so copy, all that was inherited
