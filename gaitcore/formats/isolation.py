@@ -114,10 +114,14 @@ def _answer(function: Callable[..., Any], args: tuple[Any, ...], memory_bytes: i
         return None, ParserError(f"{type(error).__name__}: {error}")
 
 
-def _limit_memory(memory_bytes: int) -> None:
+def _limit_memory(more_bytes: int) -> None:
+    """On top of what is in use, since a library that an earlier file needed may have reserved a gigabyte."""
     if sys.platform != "win32":
         import resource
 
+        import psutil
+
+        memory_bytes = getattr(psutil.Process().memory_info(), "data", 0) + more_bytes
         with suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, resource.getrlimit(resource.RLIMIT_DATA)[1]))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from dataclasses import asdict
 
 import numpy as np
@@ -102,3 +103,19 @@ def test_a_parser_that_crashes_takes_only_its_helper_with_it(tmp_path):
     with pytest.raises(ParserError, match="stopped"):
         isolated(crash, tmp_path)
     assert isolated(os.path.isdir, tmp_path)
+
+
+RESERVED = []
+
+
+def reserve(path, gigabytes, keep):
+    RESERVED.append(np.empty(int(gigabytes * 2**30), np.uint8))
+    return keep or RESERVED.clear()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_each_file_gets_its_memory_whatever_earlier_ones_left_behind(tmp_path):
+    isolated(reserve, tmp_path, 1.2, True)
+    isolated(reserve, tmp_path, 1.2, False)
+    with pytest.raises(ParserError, match="MemoryError"):
+        isolated(reserve, tmp_path, 3, False)
