@@ -1,6 +1,7 @@
 import signal
 import tempfile
 from argparse import ArgumentParser
+from importlib import import_module
 from typing import Any
 
 from django.conf import settings
@@ -38,6 +39,7 @@ class Command(SiteCommand):
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with Supervisor([] if no_workers else Queue.values):
             get_resolver().reverse_dict  # noqa: B018 - load the pages now, not during the first request
+            import_module("scipy.signal")  # likewise; it takes over a second, and several threads would ask at once
             self._announce(address, demo)
             server.run()
 
