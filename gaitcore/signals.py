@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 SIDES = ("left", "right", "")
+SAME_TIME_S = 1e-6  # labels keep whole microseconds, so a time on a sample can lie this near to either side of it
 
 
 class Kind(StrEnum):
@@ -62,7 +63,7 @@ class Channel:
 
     def index_at(self, time_s: float) -> int:
         """The first sample at or after a time, held between 0 and the channel's length."""
-        return math.ceil(min(max((time_s - self.start_s) * self.rate_hz - 1e-6, 0), len(self)))
+        return math.ceil(min(max((time_s - self.start_s - SAME_TIME_S) * self.rate_hz, 0), len(self)))
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The samples from `start_s` up to `end_s`, without copying them."""

@@ -7,9 +7,9 @@ from apps.common.errors import RefusedError
 from apps.labels.models import LabelKind, LabelVersion
 from gaitcore.emg.activations import Activations
 from gaitcore.gait.agreement import EventAgreement, compare_events, pair_times
+from gaitcore.signals import SAME_TIME_S
 
 TOLERANCE_S = 0.15
-SAME_S = 1e-6
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def _score(agreement: EventAgreement) -> Score:
 
 def _differences(agreement: EventAgreement) -> Iterable[Difference]:
     for reference_s, time_s in agreement.pairs:
-        if abs(time_s - reference_s) > SAME_S:
+        if abs(time_s - reference_s) > SAME_TIME_S:
             yield Difference(agreement.event, "moved", time_s, 1000 * (time_s - reference_s))
     yield from (Difference(agreement.event, "missed", time_s) for time_s in agreement.missed)
     yield from (Difference(agreement.event, "extra", time_s) for time_s in agreement.extra)

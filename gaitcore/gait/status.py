@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from gaitcore.gait.labels import Event, GaitLabels, Stretch, StretchKind
 from gaitcore.gait.schemes import Scheme
 from gaitcore.gait.strides import find_phases
-from gaitcore.signals import Floats
+from gaitcore.signals import SAME_TIME_S, Floats
 
 UNLABELLED = "NaN"
-_TOLERANCE_S = 1e-7  # an event on a sample starts at that sample, whichever way its time was rounded
 
 
 class _Run(NamedTuple):
@@ -31,7 +30,7 @@ def status_column(labels: GaitLabels, side: str, times_s: Floats, *, with_unstea
     width = max(len(status) for status in (UNLABELLED, *(phase.status for phase in phases)))
     column = np.full(len(times_s), UNLABELLED, dtype=f"U{width}")
     for phase in phases:
-        first, stop = np.searchsorted(times_s, (phase.start_s - _TOLERANCE_S, phase.end_s - _TOLERANCE_S))
+        first, stop = np.searchsorted(times_s, (phase.start_s - SAME_TIME_S, phase.end_s - SAME_TIME_S))
         column[first:stop] = phase.status if phase.steady or with_unsteady else UNLABELLED
     return column
 

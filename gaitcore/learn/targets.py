@@ -8,7 +8,7 @@ from gaitcore.gait.labels import GaitLabels
 from gaitcore.gait.schemes import Scheme
 from gaitcore.gait.strides import find_phases
 from gaitcore.learn.tracks import Ints
-from gaitcore.signals import Floats
+from gaitcore.signals import SAME_TIME_S, Floats
 
 NO_CLASS = -1
 
@@ -35,7 +35,7 @@ def steady_spans(labels: GaitLabels, side: str, target: Scheme) -> list[Span]:
 def classes_at(spans: list[Span], times_s: Floats) -> Ints:
     """The class at each of some rising times, or NO_CLASS."""
     classes = np.full(len(times_s), NO_CLASS, dtype=np.intp)
-    bounds = np.searchsorted(times_s + 1e-7, [(span.start_s, span.end_s) for span in spans])
+    bounds = np.searchsorted(times_s + SAME_TIME_S, [(span.start_s, span.end_s) for span in spans])
     for span, (first, stop) in zip(spans, bounds, strict=True):
         classes[first:stop] = span.phase
     return classes

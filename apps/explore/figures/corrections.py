@@ -8,9 +8,10 @@ from apps.catalog.models import Dataset
 from apps.explore.figures import sources
 from apps.explore.figures.memo import Memo
 from apps.explore.figures.sources import Version
-from apps.labels.comparison import SAME_S, TOLERANCE_S
+from apps.labels.comparison import TOLERANCE_S
 from apps.labels.models import Origin, Verdict
 from gaitcore.gait.concordance import Changes, changes
+from gaitcore.signals import SAME_TIME_S
 
 
 class Corrections(TypedDict):
@@ -82,7 +83,7 @@ def _tally(source: str, newest: dict[int, Version], looked_at: dict[int, tuple[b
 def _compare(pairs: Sequence[tuple[int, int]]) -> Iterator[tuple[tuple[int, int], tuple[bool, Changes]]]:
     """Labels also differ where only a stretch was changed."""
     for pair, ((before, _), (after, _)) in sources.read_pairs(pairs):
-        yield pair, (before != after, changes(before, after, TOLERANCE_S, SAME_S))
+        yield pair, (before != after, changes(before, after, TOLERANCE_S, SAME_TIME_S))
 
 
 _CHANGES = Memo(_compare)

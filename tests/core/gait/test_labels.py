@@ -14,10 +14,12 @@ from gaitcore.gait.order import order_faults
 from gaitcore.gait.schemes import LEVEL, RAMP, SCHEMES, STANCE_SWING, scheme_holding
 from gaitcore.gait.status import labels_from_status, status_column
 from gaitcore.gait.strides import Cover, find_phases, find_strides
+from gaitcore.learn.targets import NO_CLASS, Span, classes_at
+from gaitcore.signals import Channel
 from tests.core.gait.helpers import joined, myo, seeded, walk
 
 schemes = st.sampled_from(list(SCHEMES.values()))
-clocks = st.tuples(st.sampled_from([27.9, 200.0, 1920.0, 20_000.0]), st.sampled_from([0.0, -1.3, 3600.1]))
+clocks = st.tuples(st.sampled_from([27.9, 200.0, 1500.0, 1920.0, 2048.0, 20_000.0]), st.sampled_from([0.0, -1.3, 3600.1]))
 
 
 def status_runs(codes):
@@ -37,6 +39,22 @@ def test_any_status_column_comes_back_exactly(data, scheme, clock, foreign, side
     stored = GaitLabels.from_json(json.loads(json.dumps(labels.to_json())))
     assert stored == labels
     assert status_column(stored, side, times_s).tolist() == status.tolist()
+
+
+@seeded
+@given(clocks, st.lists(st.integers(1, 40), min_size=3, max_size=3))
+def test_an_event_rounded_to_the_microsecond_still_begins_at_its_sample(clock, lengths):
+    before, stance, swing = lengths
+    channel = Channel("any", np.zeros(sum(lengths) + 1), rate_hz=clock[0], start_s=clock[1])
+    samples = np.cumsum(lengths).tolist()
+    times_s = [round(channel.time_at(sample), 6) for sample in samples]
+    labels = GaitLabels(STANCE_SWING, tuple(map(Event, ("IC", "TO", "IC"), times_s)))
+
+    status = status_column(labels, "", channel.times_s)
+    classes = classes_at([Span(0, *times_s[:2]), Span(1, *times_s[1:])], channel.times_s)
+    assert status.tolist() == ["NaN"] * before + ["1"] * stance + ["2"] * swing + ["NaN"]
+    assert classes.tolist() == [NO_CLASS] * before + [0] * stance + [1] * swing + [NO_CLASS]
+    assert [channel.index_at(time_s) for time_s in times_s] == samples
 
 
 @seeded

@@ -2,7 +2,7 @@
 
 import { debounce, element, setQuery, toast } from "/static/dom.js";
 import { Draft } from "./draft.js";
-import { EditError } from "./gait-edits.js";
+import { EditError, rounded } from "./gait-edits.js";
 import { dismiss, notify } from "./notices.js";
 import { Saving, versionUrl } from "./saving.js";
 import { snapped } from "./snap.js";
@@ -187,12 +187,11 @@ export class Editor {
     });
   }
 
-  /** The nearest sample of the signal that is being labelled. Never rounded up, or its Status would start one later. */
+  /** The nearest sample of the signal that is being labelled. */
   #onSample(time) {
     const signal = this.scene.page.signals.find(({ id }) => id === this.scene.targetSignal);
     if (!signal) return time;
-    const sample = signal.start_s + Math.round((time - signal.start_s) * signal.rate_hz) / signal.rate_hz;
-    return Math.floor(sample * 1e6 + 0.01) / 1e6;
+    return rounded(signal.start_s + Math.round((time - signal.start_s) * signal.rate_hz) / signal.rate_hz);
   }
 
   #moved(labels, handle, time) {
