@@ -9,10 +9,20 @@ import time
 from contextlib import contextmanager
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests.shared import ROOT
 
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# A test is quicker than a person, and would use a control before its script has run. It waits for hidden controls.
+HIDE_UNTIL_READY = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("* { visibility: hidden !important }");
+  document.adoptedStyleSheets.push(sheet);
+  document.addEventListener("readystatechange", () => document.readyState === "complete" && sheet.replaceSync(""));
+}"""
+
+expect.set_options(timeout=60_000)
 
 
 def missing(what):
@@ -25,6 +35,12 @@ def wait_for(condition, timeout_s=120):
         assert time.monotonic() < deadline, "waited too long"
         time.sleep(0.1)
     return result
+
+
+def box_of(page, selector):
+    """Where the first match is. Found and measured in one step, since plots replace their marks at each redraw."""
+    measure = "selector => document.querySelector(selector)?.getBoundingClientRect().toJSON()"
+    return page.wait_for_function(measure, arg=selector).json_value()
 
 
 class Site:
@@ -82,8 +98,6 @@ def site(tmp_path):
 
 @contextmanager
 def chromium():
-    from playwright.sync_api import sync_playwright
-
     found = os.environ.get("CHROMIUM") or next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
     )
@@ -106,6 +120,7 @@ def page(browser):
     """A page that fails its test on a console error, or on a request to another host."""
     context = browser.new_context(viewport={"width": 1366, "height": 800})
     context.set_default_timeout(90_000)
+    context.add_init_script(HIDE_UNTIL_READY)
     opened = context.new_page()
     opened.faults = faults = []
     opened.on("console", lambda message: message.type == "error" and faults.append(message.text))

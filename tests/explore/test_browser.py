@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from gaitcore.gait.labels import Stretch, StretchKind
 from tests.explore.study import add_computed, add_walk, steps
+from tests.site import box_of
 
 USUAL = [1.0, 1.03, 1.06]
 CHARTS = 4
@@ -54,6 +55,7 @@ def test_from_a_filter_to_an_outlier_to_its_stride(live_server, web, dataset, pa
         card.get_by_label("Parameter").select_option("stance_s")
     expect(outliers).to_contain_text("Stance time (s)")
     assert {"mode": ["WAK"], "parameter": ["stance_s"]}.items() <= parse_qs(urlsplit(page.url).query).items()
+    settled(page)
     saved = {}
     for kind in ("CSV", "SVG", "PNG"):
         with page.expect_download() as download:
@@ -64,7 +66,7 @@ def test_from_a_filter_to_an_outlier_to_its_stride(live_server, web, dataset, pa
     assert saved["PNG"].read_bytes().startswith(b"\x89PNG")
 
     card.scroll_into_view_if_needed()
-    area = card.locator(".nsewdrag").bounding_box()
+    area = box_of(page, "[data-figure=distribution] .nsewdrag")
     page.mouse.move(area["x"] + 50, area["y"] + 100)
     page.mouse.down()
     page.mouse.move(area["x"] + 400, area["y"] + 200, steps=3)
@@ -73,7 +75,7 @@ def test_from_a_filter_to_an_outlier_to_its_stride(live_server, web, dataset, pa
     card.get_by_role("button", name="Zoom out").click()
     expect(page).not_to_have_url(re.compile("zoom"))
 
-    ring = card.locator(".scatterlayer .trace").first.locator(".point[style*='fill: none']").bounding_box()
+    ring = box_of(page, "[data-figure=distribution] .scatterlayer .trace:first-child .point[style*='fill: none']")
     x, y = ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2
     page.mouse.move(x, y)
     expect(card.locator(".hovertext")).to_contain_text("Sub01 WAK_01")

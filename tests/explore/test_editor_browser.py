@@ -13,7 +13,6 @@ from tests.exchange.studies import data_rows, write_sheet, write_study
 from tests.site import Site
 
 pytestmark = pytest.mark.processes
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")

@@ -11,9 +11,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.exchange.studies import write_study, zipped
+from tests.site import box_of
 
 pytestmark = pytest.mark.processes
-expect.set_options(timeout=60_000)
 
 
 def zoom(page, act):
@@ -76,8 +76,9 @@ def test_from_a_zip_to_a_corrected_approved_download(site, page, tmp_path):
         expect(page.locator("#stage")).to_have_attribute("aria-busy", "false")
         page.keyboard.press("e")
         expect(page.locator(".lane.target")).to_be_visible()
-        grip = page.locator('.lead .handle[data-name="TO"] rect').first.bounding_box()
-        dragged_s = 40 / page.locator(".lead .plot").bounding_box()["width"] * (shown[1] - shown[0])
+        expect(page.locator("#stage")).to_have_attribute("aria-busy", "false")
+        grip = box_of(page, '.lead .handle[data-name="TO"] rect')
+        dragged_s = 40 / box_of(page, ".lead .plot")["width"] * (shown[1] - shown[0])
         page.mouse.move(grip["x"] + 6, grip["y"] + 60)
         page.mouse.down()
         page.mouse.move(grip["x"] - 34, grip["y"] + 60, steps=5)

@@ -4,6 +4,7 @@ import json
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from tests.core.learn import toy
 
@@ -53,13 +54,13 @@ def test_a_user_sets_up_an_experiment_watches_it_finish_and_applies_its_model(st
 
         page.locator("[data-chart=subjects] .point").first.wait_for()
         assert float(page.locator(".stats dd").first.inner_text().split()[0]) > 90
-        assert page.get_by_text("soleus, tibialis anterior", exact=True).is_visible()
+        expect(page.get_by_text("soleus, tibialis anterior", exact=True)).to_be_visible()
 
         page.get_by_role("link", name="Sub02", exact=True).click()
         page.get_by_text("Held-out prediction").first.wait_for()
         page.go_back()
 
         page.get_by_role("link", name="Label trials with this model").click()
-        assert page.get_by_text("The model was trained on Sub01, Sub02, Sub03").is_visible()
+        expect(page.get_by_text("The model was trained on Sub01, Sub02, Sub03")).to_be_visible()
         page.get_by_role("button", name="Label 6 trials").click()
         page.get_by_text("6 labelled").wait_for()

@@ -14,7 +14,8 @@ export class Stage {
   #loading = null;
   #frame = null;
   #ribbonsStale = true;
-  #settle = debounce(() => this.#redraw(), 90);
+  #redrawSoon = debounce(() => this.#redraw(), 90);
+  #redrawDue = false;
 
   constructor(root, view, scene) {
     Object.assign(this, { root, view, scene });
@@ -32,7 +33,7 @@ export class Stage {
 
     view.addEventListener("change", () => this.#moved());
     scene.addEventListener("change", () => this.#changed());
-    root.addEventListener("scroll", this.#settle);
+    root.addEventListener("scroll", () => this.#settle());
     this.#arrange();
     new ResizeObserver(() => this.resized()).observe(root);
   }
@@ -75,6 +76,13 @@ export class Stage {
     for (const lane of [...this.signals, ...this.#ribbons.values()]) lane.follow(this.view);
     this.#markSoon();
     this.#settle();
+  }
+
+  /** Redraw once the view comes to rest. The stage is busy from now until then. */
+  #settle() {
+    this.#redrawDue = true;
+    this.root.setAttribute("aria-busy", true);
+    this.#redrawSoon();
   }
 
   #changed() {
@@ -173,12 +181,12 @@ export class Stage {
     this.#drawRibbons();
     this.#loading?.abort();
     const { signal } = (this.#loading = new AbortController());
-    this.root.setAttribute("aria-busy", true);
+    this.#redrawDue = false;
     try {
       await Promise.all([this.#load(due, span, signal), this.#load(this.overview.stale ? [this.overview] : [], { from: this.view.start, to: this.view.end }, signal)]);
       for (const lane of due) lane.follow(this.view);
       this.#mark();
-      this.root.setAttribute("aria-busy", false);
+      this.root.setAttribute("aria-busy", this.#redrawDue);
     } catch (error) {
       if (error.name !== "AbortError") toast(`The signals could not be loaded. ${error.message}`, "error");
     }
