@@ -15,7 +15,7 @@ from playwright.sync_api import Page
 
 from benchmarks.lab import Lab, MeasuredSite
 from benchmarks.measuring import Cost, Row, timed, typical, watching
-from tests.site import chromium
+from tests.site import box_of, chromium
 
 SPANS_S = (3600, 1200, 300, 60, 20, 5, 1, 0.2)
 PAGES = {"Overview": "", "Explorer, with its four charts": "explore/", "Review queue": "review/"}
@@ -93,7 +93,7 @@ def drag(lab: Lab) -> Iterator[Row]:
 
 def _frames_s(page: Page, pressed: bool) -> list[float]:
     """The time between frames while the mouse goes to and fro from the selected event."""
-    box = page.evaluate("document.querySelector('.handle.selected rect').getBoundingClientRect().toJSON()")
+    box = box_of(page, ".handle.selected rect")
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     if pressed:

@@ -19,7 +19,9 @@ from gaitcore.signals import Channel
 from tests.core.gait.helpers import joined, myo, seeded, walk
 
 schemes = st.sampled_from(list(SCHEMES.values()))
-clocks = st.tuples(st.sampled_from([27.9, 200.0, 1500.0, 1920.0, 2048.0, 20_000.0]), st.sampled_from([0.0, -1.3, 3600.1]))
+clocks = st.tuples(
+    st.sampled_from([27.9, 200.0, 1500.0, 1920.0, 2048.0, 20_000.0]), st.sampled_from([0.0, -1.3, 3600.1])
+)
 
 
 def status_runs(codes):
