@@ -48,7 +48,7 @@ def test_schemathesis_finds_no_server_error(database, tmp_path, request):
     site.run("restore", OLD_BACKUPS[-1])
     site.run("token", "ada")  # this one has id 1, and so is there to be revoked
     token = site.run("token", "ada").stdout.strip()
-    depth = ["--phases", "coverage,fuzzing", "-n", EXAMPLES] if EXAMPLES else ["--phases", "fuzzing", "-n", "4"]
+    depth = ["--phases", "coverage,fuzzing", "-n", EXAMPLES] if EXAMPLES else ["--phases", "fuzzing", "-n", "8"]
     options = [
         "--checks",
         "not_a_server_error",
