@@ -43,8 +43,12 @@ def celery_app() -> "Celery":
 
 def _transport() -> dict[str, Any]:
     if settings.REDIS_URL:
-        patience = {"socket_connect_timeout": 2, "socket_timeout": 10}
-        return {"broker_url": settings.REDIS_URL, "broker_transport_options": patience}
+        options = {
+            "socket_connect_timeout": 2,
+            "socket_timeout": 10,
+            "ack_emulation": False,  # an acknowledgement that Redis misses would keep its prefetch slot for good
+        }
+        return {"broker_url": settings.REDIS_URL, "broker_transport_options": options}
     folder = settings.DATA_DIR / "queue"
     folder.mkdir(exist_ok=True)
     folders = {name: str(folder) for name in ("data_folder_in", "data_folder_out")}

@@ -38,7 +38,9 @@ def labs(tmp_path_factory):
 def lab(request, labs):
     found = labs(request.param)
     found.start()
-    return found
+    earlier = len(found.log)
+    yield found
+    print(found.log[earlier:])  # which pytest shows if the test failed
 
 
 @pytest.fixture
@@ -207,11 +209,13 @@ def test_with_no_room_for_the_database_an_edit_is_saved_or_refused_in_plain_word
 @only_compose
 @pytest.mark.parametrize("memory", ["kept", "lost"])
 def test_jobs_outlive_a_restart_of_redis(lab, ada, memory):
+    """The worker has its hands full, so it is not listening when Redis goes, and starts the next jobs without it."""
     with lab.shut(ada.name):
         jobs = [ada.start(ada.name) for _ in range(6)]
-        at_gate(lab, ada.name)
+        wait_for(lambda: len(lab.arrivals(ada.name)) == 2)
         lab.redis.stop(signal.SIGTERM if memory == "kept" else signal.SIGKILL)
         jobs.append(ada.start(ada.name))
+    wait_for(lambda: ada.times_finished(ada.name) >= 2)
     if memory == "lost":
         shutil.rmtree(lab.redis.folder / "appendonlydir")
     lab.redis.start()
